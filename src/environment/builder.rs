@@ -1,0 +1,281 @@
+//! Applies layers, lowest first.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::expand::Expansion;
+use super::slots::{Definition, LateTemplate, Presence, Slot, SlotScope, Slots};
+use super::{Environment, Inherited, Origin, Policy, Variable, settle};
+use crate::format::template::Template;
+use crate::format::{Content, Entry};
+use crate::glob::{Glob, any_matches};
+use crate::limits;
+use crate::problem::Problem;
+use crate::variable::{Name, Value, split_assignment};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Secrecy {
+    Secret,
+    Public,
+}
+
+/// What a layer does under `--no-override`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precedence {
+    YieldsToInherited,
+    AlwaysApplies,
+}
+
+/// What the entries of one layer have in common.
+#[derive(Clone, Debug)]
+pub struct Provenance {
+    pub label: Arc<str>,
+    pub secrecy: Secrecy,
+    pub precedence: Precedence,
+}
+
+impl Provenance {
+    fn origin(&self, line: Option<u32>) -> Origin {
+        Origin::Source { label: self.label.clone(), line }
+    }
+}
+
+/// The caller's number for a value that it can fetch on demand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ticket(pub usize);
+
+#[derive(Debug, Default)]
+pub struct Built {
+    pub environment: Environment,
+    /// While any value is needed, the rest is provisional: fetch them and build again.
+    pub needed: Vec<Ticket>,
+    pub errors: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+pub struct Builder<'a> {
+    policy: &'a Policy,
+    slots: Slots,
+    /// Bytes that the current layer may still produce.
+    room: usize,
+    ingredients: HashSet<Value>,
+    has_late_templates: bool,
+    built: Built,
+}
+
+impl<'a> Builder<'a> {
+    /// `expected` is about how many entries will follow.
+    pub fn new(inherited: Inherited, policy: &'a Policy, expected: usize) -> Self {
+        let mut slots = Slots::with_capacity(inherited.0.len() + expected);
+        let mut built = Built::default();
+        for entry in inherited.0 {
+            let variable =
+                split_assignment(entry).and_then(|(name, value)| Some((Name::new(name).ok()?, value)));
+            match variable.map(|(name, value)| (slots.entry(&name), value)) {
+                Some((slot, value)) if slot.definition.is_none() => {
+                    let passed_on = !policy.clean || any_matches(&policy.keep, &slot.name);
+                    slot.presence = if passed_on { Presence::Inherited } else { Presence::Withheld };
+                    slot.protected = passed_on && policy.no_override;
+                    let secret = any_matches(&policy.secret, &slot.name);
+                    slot.definition = Some(Definition::Known { value: Value::new(value), secret });
+                }
+                _ if policy.clean => {}
+                _ => built.environment.strays.push(Value::new(entry)),
+            }
+        }
+        Self { policy, slots, room: 0, ingredients: HashSet::new(), has_late_templates: false, built }
+    }
+
+    /// Keeps an inherited variable from the command, unless `--keep` names it.
+    pub fn withhold(&mut self, name: &Name) {
+        if let Some(position) = self.slots.position(name.bytes())
+            && !any_matches(&self.policy.keep, name)
+        {
+            self.slots.list[position].presence = Presence::Withheld;
+        }
+    }
+
+    pub fn assign(&mut self, provenance: &Provenance, entries: &[Entry]) {
+        self.room = limits::SOURCE_BYTES;
+        let error_limit = self.built.errors.len() + limits::PROBLEMS;
+        for entry in entries {
+            if self.is_protected(&entry.name, provenance) {
+                continue;
+            }
+            let definition = match &entry.content {
+                Content::Unset => {
+                    remove(self.slots.entry(&entry.name)).definition = None;
+                    continue;
+                }
+                Content::Text(value) => {
+                    self.room = self.room.saturating_sub(value.len());
+                    Definition::Known {
+                        value: value.clone(),
+                        secret: self.is_secret(&entry.name, provenance.secrecy),
+                    }
+                }
+                Content::Template(template) => {
+                    let origin = provenance.origin(entry.line);
+                    match self.expand_now(template) {
+                        Ok(expansion) => self.known(&entry.name, &origin, provenance.secrecy, expansion),
+                        Err(problem) => {
+                            let out_of_room = problem == limits::expands_too_far();
+                            self.built.errors.push(origin.locate(problem));
+                            if out_of_room || self.built.errors.len() == error_limit {
+                                return;
+                            }
+                            continue;
+                        }
+                    }
+                }
+            };
+            self.define(&entry.name, provenance.origin(entry.line), definition);
+        }
+    }
+
+    /// Defines `name` as a value that is fetched only if the result depends on it.
+    pub fn assign_awaited(&mut self, provenance: &Provenance, name: &Name, line: u32, ticket: Ticket) {
+        if !self.is_protected(name, provenance) {
+            self.define(name, provenance.origin(Some(line)), Definition::Awaited(ticket));
+        }
+    }
+
+    /// Defines `name` as a template that [`Self::settle_templates`] fills in.
+    pub fn assign_late(&mut self, provenance: &Provenance, name: &Name, line: u32, template: &Template) {
+        if !self.is_protected(name, provenance) {
+            let previous = self.slots.get(name.bytes()).and_then(|slot| slot.definition.clone());
+            let late = LateTemplate { template: template.clone(), secrecy: provenance.secrecy, previous };
+            self.define(name, provenance.origin(Some(line)), Definition::Late(Rc::new(late)));
+            self.has_late_templates = true;
+        }
+    }
+
+    pub fn unset(&mut self, glob: &Glob) {
+        if let Some(name) = glob.literal() {
+            remove(self.slots.entry(&name));
+            return;
+        }
+        for slot in self.slots.list.iter_mut().filter(|slot| glob.matches(&slot.name)) {
+            remove(slot);
+        }
+    }
+
+    pub fn settle_templates(&mut self) {
+        if !self.has_late_templates {
+            return;
+        }
+        self.room = limits::SOURCE_BYTES;
+        let in_use: Vec<_> =
+            (0..self.slots.list.len()).filter(|slot| self.slots.list[*slot].is_set()).collect();
+        if let Err(problem) = self.settle(in_use) {
+            self.built.errors.push(problem);
+        }
+    }
+
+    pub fn finish(mut self) -> Built {
+        let environment = &mut self.built.environment;
+        // A second entry of a name would bring back what a layer replaced or removed.
+        environment.strays.retain(|stray| {
+            let slot = split_assignment(stray.expose()).and_then(|(name, _)| self.slots.get(name));
+            slot.is_none_or(|slot| slot.presence == Presence::Inherited)
+        });
+        environment.ingredients.extend(self.ingredients);
+        if self.slots.list.iter().filter(|slot| slot.presence == Presence::Loaded).count() > limits::VARIABLES
+        {
+            self.built.errors.push(limits::too_many_variables());
+        }
+        environment.variables.reserve(self.slots.list.len());
+        for Slot { name, presence, definition, origin, overrides, .. } in self.slots.list {
+            match (presence, definition) {
+                (Presence::Removed, _) => environment.removed.push(name),
+                // A template is left only after an error.
+                (Presence::Withheld, _) | (_, None | Some(Definition::Late(_))) => {}
+                (_, Some(Definition::Awaited(ticket))) => self.built.needed.push(ticket),
+                (_, Some(Definition::Known { value, secret })) => {
+                    environment.variables.push(Variable { name, value, secret, origin, overrides });
+                }
+            }
+        }
+        self.built.needed.sort();
+        self.built.needed.dedup();
+        self.built
+    }
+
+    fn is_protected(&self, name: &Name, provenance: &Provenance) -> bool {
+        self.policy.no_override
+            && provenance.precedence == Precedence::YieldsToInherited
+            && self.slots.get(name.bytes()).is_some_and(|slot| slot.protected)
+    }
+
+    fn is_secret(&self, name: &Name, secrecy: Secrecy) -> bool {
+        any_matches(&self.policy.secret, name)
+            || secrecy == Secrecy::Secret && !any_matches(&self.policy.public, name)
+    }
+
+    fn define(&mut self, name: &Name, origin: Origin, definition: Definition) {
+        let slot = self.slots.entry(name);
+        let replaced = std::mem::replace(&mut slot.origin, origin);
+        if slot.is_set() {
+            slot.overrides.push(replaced);
+        }
+        slot.presence = Presence::Loaded;
+        slot.definition = Some(definition);
+    }
+
+    /// Expands a dotenv value. A project template that it names is filled in first.
+    fn expand_now(&mut self, template: &Template) -> Result<Expansion, Problem> {
+        if self.has_late_templates {
+            let names = template.references();
+            self.settle(names.iter().filter_map(|name| self.slots.position(name.bytes())).collect())?;
+        }
+        let mut scope = SlotScope { slots: &self.slots, needed: &mut self.built.needed, template: None };
+        Expansion::of(template, &mut scope, self.room)
+    }
+
+    fn settle(&mut self, starts: Vec<usize>) -> Result<(), Problem> {
+        for position in settle::order(&self.slots, starts)? {
+            let Slot { name, origin, definition, .. } = &self.slots.list[position];
+            let (name, origin, definition) = (name.clone(), origin.clone(), definition.clone());
+            self.slots.list[position].definition = self.fill_in(&name, &origin, definition)?;
+        }
+        Ok(())
+    }
+
+    fn fill_in(
+        &mut self,
+        name: &Name,
+        origin: &Origin,
+        definition: Option<Definition>,
+    ) -> Result<Option<Definition>, Problem> {
+        let Some(Definition::Late(late)) = definition else { return Ok(definition) };
+        let extends_previous = late.template.references().contains(name);
+        let previous = self.fill_in(name, origin, late.previous.clone().filter(|_| extends_previous))?;
+        let mut scope = SlotScope {
+            slots: &self.slots,
+            needed: &mut self.built.needed,
+            template: Some((name, previous)),
+        };
+        let expansion =
+            Expansion::of(&late.template, &mut scope, self.room).map_err(|problem| origin.locate(problem))?;
+        Ok(Some(self.known(name, origin, late.secrecy, expansion)))
+    }
+
+    fn known(&mut self, name: &Name, origin: &Origin, secrecy: Secrecy, expansion: Expansion) -> Definition {
+        self.room -= expansion.text.len();
+        let wanted = limits::PROBLEMS.saturating_sub(self.built.warnings.len());
+        self.built
+            .warnings
+            .extend(expansion.warnings.into_iter().take(wanted).map(|warning| origin.locate(warning)));
+        let secret = !expansion.secrets.is_empty() || self.is_secret(name, secrecy);
+        self.ingredients.extend(expansion.secrets);
+        Definition::Known { value: Value::new(expansion.text), secret }
+    }
+}
+
+fn remove(slot: &mut Slot) -> &mut Slot {
+    slot.presence = Presence::Removed;
+    slot.protected = false;
+    slot.overrides.clear();
+    slot
+}

@@ -1,0 +1,107 @@
+//! Layers of variables to one environment, in which each variable knows its origin and secrecy.
+
+mod builder;
+mod expand;
+pub mod rules;
+mod settle;
+mod slots;
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::glob::Glob;
+use crate::problem::{Position, Problem};
+use crate::variable::{Name, Value, split_assignment};
+pub use builder::{Builder, Built, Precedence, Provenance, Secrecy, Ticket};
+
+/// The `NAME=value` strings that envx was started with.
+#[derive(Clone, Copy)]
+pub struct Inherited<'a>(pub &'a [&'a [u8]]);
+
+impl<'a> Inherited<'a> {
+    /// The first of that name, as `getenv` has it.
+    pub fn get(self, name: &[u8]) -> Option<&'a [u8]> {
+        self.0
+            .iter()
+            .find_map(|entry| split_assignment(entry).filter(|pair| pair.0 == name).map(|pair| pair.1))
+    }
+}
+
+/// The choices that apply across all layers.
+#[derive(Clone, Debug, Default)]
+pub struct Policy {
+    pub clean: bool,
+    pub keep: Vec<Glob>,
+    pub no_override: bool,
+    pub secret: Vec<Glob>,
+    pub public: Vec<Glob>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Inherited,
+    Source { label: Arc<str>, line: Option<u32> },
+}
+
+impl Origin {
+    /// Says where `problem` is.
+    pub fn locate(&self, problem: Problem) -> Problem {
+        match self {
+            Self::Inherited => problem,
+            Self::Source { label, line } => {
+                problem.at(line.map(|line| Position { line, column: None })).in_source(label)
+            }
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Inherited => out.write_str("inherited"),
+            Self::Source { label, line: None } => out.write_str(label),
+            Self::Source { label, line: Some(line) } => write!(out, "{label}:{line}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Name,
+    pub value: Value,
+    pub secret: bool,
+    pub origin: Origin,
+    /// The definitions that it replaced, lowest first.
+    pub overrides: Vec<Origin>,
+}
+
+impl Variable {
+    pub fn is_loaded(&self) -> bool {
+        self.origin != Origin::Inherited
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Environment {
+    /// Inherited variables keep their order, and new ones follow.
+    pub variables: Vec<Variable>,
+    /// Names that a layer removed.
+    pub removed: Vec<Name>,
+    /// Inherited strings that are no variables (no `=`, or a name again). They are passed on.
+    pub strays: Vec<Value>,
+    /// Secrets that were expanded into other values, and may have no variable of their own.
+    pub ingredients: Vec<Value>,
+}
+
+impl Environment {
+    pub fn get(&self, name: &Name) -> Option<&Variable> {
+        self.variables.iter().find(|variable| variable.name == *name)
+    }
+
+    /// The variables that did not come from the caller, by name.
+    pub fn loaded(&self) -> Vec<&Variable> {
+        let mut loaded: Vec<_> = self.variables.iter().filter(|variable| variable.is_loaded()).collect();
+        loaded.sort_by_key(|variable| &variable.name);
+        loaded
+    }
+}

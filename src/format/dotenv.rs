@@ -1,0 +1,175 @@
+//! dotenv files. Nothing in one is ever executed.
+
+use super::template::{Escapes, Expand, Template};
+use super::{Content, Entry, Parsed, Reading, decode, upper_case_names};
+use crate::limits;
+use crate::problem::{Position, Problem, Problems};
+use crate::variable::{Name, Value, is_identifier_byte};
+
+pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
+    decode::refuse_nul(text)?;
+    let mut parsed = Parsed::default();
+    if let Err(legacy) = decode::utf8(text) {
+        parsed
+            .warnings
+            .push(legacy.reworded(|cause| format!("{cause}, and its bytes are passed on as they are")));
+    }
+    let mut problems = Problems::default();
+    let mut reader = Reader { rest: text, line: 1, expand: reading.expand };
+    while !reader.rest.is_empty() && problems.0.len() < limits::PROBLEMS {
+        let start = Position::line(reader.line);
+        match reader.statement() {
+            Ok(Some(_)) if parsed.entries.len() == limits::VARIABLES => {
+                return Err(limits::too_many_variables().at(start).into());
+            }
+            Ok(Some((name, content))) => parsed.entries.push(Entry { name, line: Some(start.line), content }),
+            Ok(None) => {}
+            Err(problem) => problems.0.push(problem.at(start)),
+        }
+        reader.next_line();
+    }
+    if reading.upper {
+        upper_case_names(&mut parsed.entries)?;
+    }
+    problems.or(parsed)
+}
+
+/// Whether `line` is `NAME=…` or `export NAME=…`, from its first byte.
+pub fn starts_assignment(line: &[u8]) -> bool {
+    let line = without_export(line);
+    let (name, rest) = line.split_at(name_length(line));
+    !name.is_empty() && skip_blanks(rest).starts_with(b"=")
+}
+
+/// Whether a dotenv file can hold this name.
+pub fn is_name(name: &[u8]) -> bool {
+    // A no-break space or a curly quote in a name is a slip of the editor.
+    let is_word =
+        |chunk: std::str::Utf8Chunk| chunk.valid().chars().all(|c| c.is_ascii() || c.is_alphanumeric());
+    !name.is_empty() && name_length(name) == name.len() && name.utf8_chunks().all(is_word)
+}
+
+/// A `:` belongs to a name (`Section:Key=…`) unless a blank follows it (`A: 1`).
+fn name_length(text: &[u8]) -> usize {
+    let is_name_byte = |byte: u8| is_identifier_byte(byte) || matches!(byte, b'.' | b'-' | 0x80..);
+    let belongs = |index: usize| {
+        is_name_byte(text[index])
+            || text[index] == b':' && text.get(index + 1).is_some_and(|next| is_name_byte(*next))
+    };
+    (0..text.len()).take_while(|index| belongs(*index)).count()
+}
+
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+fn skip_blanks(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|byte| is_blank(**byte)).count()..]
+}
+
+fn without_export(text: &[u8]) -> &[u8] {
+    match text.strip_prefix(b"export") {
+        Some(rest @ [b' ' | b'\t', ..]) if name_length(skip_blanks(rest)) > 0 => skip_blanks(rest),
+        _ => text,
+    }
+}
+
+fn ends_statement(text: &[u8]) -> bool {
+    matches!(skip_blanks(text), [] | [b'\n' | b'\r' | b'#', ..])
+}
+
+fn line_length(text: &[u8]) -> usize {
+    text.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())
+}
+
+struct Reader<'a> {
+    rest: &'a [u8],
+    line: usize,
+    expand: Expand,
+}
+
+impl Reader<'_> {
+    fn next_line(&mut self) {
+        self.rest = self.rest.get(line_length(self.rest) + 1..).unwrap_or_default();
+        self.line += 1;
+    }
+
+    /// Leaves the reader on the statement's last line.
+    fn statement(&mut self) -> Result<Option<(Name, Content)>, Problem> {
+        // Files that were joined with `cat` have a byte-order mark in the middle.
+        let start = skip_blanks(self.rest.strip_prefix(decode::UTF8_BOM).unwrap_or(self.rest));
+        if ends_statement(start) {
+            return Ok(None);
+        }
+        let start = without_export(start);
+        let (name, after_name) = start.split_at(name_length(start));
+        self.rest = match skip_blanks(after_name) {
+            [b'=', ..] if name.is_empty() => return Err(Problem::new("a variable's name cannot be empty")),
+            [b'=', value @ ..] if is_name(name) => value,
+            [b':', value @ ..] if is_name(name) && value.first().is_none_or(u8::is_ascii_whitespace) => value,
+            rest if ends_statement(rest) && is_name(name) && !name.contains(&b':') => return Ok(None),
+            _ if !name.is_ascii() && !is_name(name) => {
+                return Err(Problem::new(
+                    "this name holds an invisible or typographic character, such as a no-break space",
+                ));
+            }
+            _ => {
+                return Err(Problem::new("this line is not an assignment").hint(
+                    "write NAME=value; a value of several lines needs quotes, and a comment starts with #",
+                ));
+            }
+        };
+        let content = match skip_blanks(self.rest) {
+            [quote @ (b'\'' | b'`' | b'"'), body @ ..] => {
+                self.rest = body;
+                self.quoted(*quote)?
+            }
+            _ => self.unquoted()?,
+        };
+        Ok(Some((Name::new(name)?, content)))
+    }
+
+    fn unquoted(&self) -> Result<Content, Problem> {
+        let line = &self.rest[..line_length(self.rest)];
+        let comment = line.windows(2).position(|pair| is_blank(pair[0]) && pair[1] == b'#');
+        let text = skip_blanks(&line[..comment.unwrap_or(line.len())]);
+        let trailing = text.iter().rev().take_while(|byte| is_blank(**byte)).count();
+        self.content(&text[..text.len() - trailing], Escapes::None)
+    }
+
+    fn quoted(&mut self, quote: u8) -> Result<Content, Problem> {
+        let mut length = 0;
+        while let Some(&byte) = self.rest.get(length).filter(|byte| **byte != quote) {
+            length += if byte == b'\\' && quote == b'"' { 2 } else { 1 };
+        }
+        let Some((text, [_, after @ ..])) = self.rest.split_at_checked(length) else {
+            self.rest = &[];
+            return Err(Problem::new("the quote that opens this value is never closed"));
+        };
+        let newlines = text.iter().filter(|byte| **byte == b'\n').count();
+        self.line += newlines;
+        self.rest = after;
+        if !ends_statement(after) {
+            return Err(match newlines {
+                0 => Problem::new("there is text after this value's closing quote")
+                    .hint("put the whole value in one pair of quotes, of a kind that it does not hold"),
+                _ => Problem::new(format!(
+                    "the quote that opens this value is not closed: text follows the next one, on line {}",
+                    self.line
+                )),
+            });
+        }
+        if quote == b'"' {
+            self.content(text, Escapes::DoubleQuoted)
+        } else {
+            Ok(Content::Text(Value::new(text)))
+        }
+    }
+
+    fn content(&self, text: &[u8], escapes: Escapes) -> Result<Content, Problem> {
+        if !text.iter().any(|byte| matches!(byte, b'$' | b'\\')) {
+            return Ok(Content::Text(Value::new(text)));
+        }
+        Template::parse(text, escapes, self.expand).map(Template::into_content)
+    }
+}

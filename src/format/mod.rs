@@ -1,0 +1,96 @@
+//! Bytes to variables. Nothing here does I/O.
+
+pub mod decode;
+pub mod detect;
+pub mod dotenv;
+pub mod envdir;
+pub mod flatten;
+pub mod json;
+pub mod template;
+pub mod tree;
+mod upper;
+pub mod yaml;
+
+use crate::problem::{Problem, Problems};
+use crate::variable::{Name, Value};
+use template::{Expand, Template};
+use tree::Node;
+pub use upper::upper_case_names;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Yaml,
+    Json,
+    Dotenv,
+}
+
+impl Format {
+    pub const NAMES: [(&str, Self); 3] =
+        [("yaml", Self::Yaml), ("json", Self::Json), ("dotenv", Self::Dotenv)];
+}
+
+/// How a source's text becomes variables.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    /// The dotted path of the subtree to read, in YAML and JSON.
+    pub select: Option<String>,
+    pub upper: bool,
+    pub expand: Expand,
+}
+
+/// One thing that a source says about one name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub name: Name,
+    pub line: Option<u32>,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Content {
+    Text(Value),
+    Template(Template),
+    Unset,
+}
+
+impl Entry {
+    /// An entry from a source that has no lines.
+    pub fn new(name: Name, value: Option<Value>) -> Self {
+        Self { name, line: None, content: value.map_or(Content::Unset, Content::Text) }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Parsed {
+    pub entries: Vec<Entry>,
+    pub warnings: Vec<Problem>,
+}
+
+impl From<Vec<Entry>> for Parsed {
+    fn from(entries: Vec<Entry>) -> Self {
+        Self { entries, warnings: Vec::new() }
+    }
+}
+
+/// Reads `text`, which [`decode::text`] has cleaned. With no `format`, its content decides.
+pub fn parse(text: &[u8], format: Option<Format>, reading: &Reading) -> Result<Parsed, Problems> {
+    let documents = match (format, format.unwrap_or_else(|| detect::by_content(text))) {
+        (_, Format::Yaml) => yaml::parse(text)?,
+        (Some(_), Format::Json) => json::parse(text)?,
+        // `{a: 1}` starts as JSON does.
+        (None, Format::Json) => json::parse(text).or_else(|error| flow_yaml(text).ok_or(error))?,
+        (Some(_), Format::Dotenv) => return dotenv::parse(text, reading),
+        (None, Format::Dotenv) if detect::assigns_nothing(text) => {
+            let problem = Problem::new("this is not YAML, JSON or dotenv: no line assigns a variable");
+            return Err(problem.hint("to load a bare value, name it under `vars` in envx.yaml").into());
+        }
+        (None, Format::Dotenv) => return dotenv::parse(text, reading),
+    };
+    Ok(flatten::entries(&documents, reading)?.into())
+}
+
+/// YAML reads much broken JSON as something else, so only text with a bare first key is tried.
+fn flow_yaml(text: &[u8]) -> Option<Vec<Node>> {
+    let first_key = text.trim_ascii_start().get(1..)?.trim_ascii_start().first()?;
+    first_key.is_ascii_alphabetic().then(|| yaml::parse(text).ok())?
+}

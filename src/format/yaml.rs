@@ -1,0 +1,239 @@
+//! YAML events to a tree.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use granit_parser::{ErrorKind, Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
+
+use super::decode;
+use super::tree::{Kind, Node, Pair, Scalar, Style, refuse_repeated_keys};
+use crate::limits;
+use crate::problem::{Position, Problem};
+use crate::variable::Value;
+
+const QUOTE_IT: &str = "if this is a value, put it in single quotes";
+/// The parser's id for "this node has no anchor".
+const NO_ANCHOR: usize = 0;
+
+/// One node for each document.
+pub fn parse(text: &[u8]) -> Result<Vec<Node>, Problem> {
+    decode::refuse_nul(text)?;
+    let mut builder = Builder::default();
+    for event in Parser::new_from_str(decode::utf8(text)?) {
+        let (event, span) = event.map_err(|error| syntax_problem(&error))?;
+        builder.take(event, span).map_err(|problem| problem.at(position(span.start)))?;
+    }
+    Ok(builder.documents)
+}
+
+/// What a node amounts to once its aliases are expanded.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    nodes: usize,
+    bytes: usize,
+    depth: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Shape {
+    List,
+    Map,
+}
+
+/// A collection whose end has not been read.
+struct Open {
+    shape: Shape,
+    start: Position,
+    anchor: usize,
+    /// In a map, keys and values alternate.
+    children: Vec<Node>,
+    total_before: Extent,
+    deepest_child: usize,
+}
+
+#[derive(Default)]
+struct Builder {
+    documents: Vec<Node>,
+    open: Vec<Open>,
+    anchors: HashMap<usize, (Node, Extent)>,
+    total: Extent,
+}
+
+impl Builder {
+    fn take(&mut self, event: Event, span: Span) -> Result<(), Problem> {
+        let start = position(span.start);
+        match event {
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                let untagged_bare = matches!(style, ScalarStyle::Plain { .. }) && tag.is_none();
+                if untagged_bare && value.is_empty() && anchor_id != NO_ANCHOR {
+                    return Err(
+                        Problem::new("`&` starts an anchor here, and no value follows it").hint(QUOTE_IT)
+                    );
+                }
+                let end = position(span.end);
+                let kind = match (&*value, tag) {
+                    (_, Some(tag)) => tagged_scalar(&value, &tag, end)?,
+                    ("~" | "null" | "Null" | "NULL", _) if untagged_bare && !self.expects_key() => Kind::Null,
+                    _ => {
+                        let style = if untagged_bare { Style::Bare } else { Style::String };
+                        Kind::Scalar(Scalar { text: Value::new(&*value), style, end })
+                    }
+                };
+                let extent = Extent { nodes: 1, bytes: value.len(), depth: 0 };
+                self.count(extent)?;
+                self.add(Node { start, kind }, anchor_id, extent);
+            }
+            Event::Alias { anchor_id, .. } => {
+                let anchored = self.anchors.get(&anchor_id).cloned();
+                let (node, extent) =
+                    anchored.ok_or_else(|| Problem::new("this alias is inside its own anchor"))?;
+                self.count(extent)?;
+                self.add(Node { start, ..node }, NO_ANCHOR, extent);
+            }
+            Event::SequenceStart { anchor_id, tag, .. } => {
+                self.begin(Shape::List, start, anchor_id, tag.as_deref())?
+            }
+            Event::MappingStart { anchor_id, tag, .. } => {
+                self.begin(Shape::Map, start, anchor_id, tag.as_deref())?
+            }
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.end()?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn expects_key(&self) -> bool {
+        self.open.last().is_some_and(|open| matches!(open.shape, Shape::Map) && open.children.len() % 2 == 0)
+    }
+
+    fn count(&mut self, extent: Extent) -> Result<(), Problem> {
+        self.total.nodes += extent.nodes;
+        self.total.bytes += extent.bytes;
+        if self.open.len() + extent.depth > limits::NESTING {
+            Err(limits::too_deep())
+        } else if self.total.bytes > limits::SOURCE_BYTES {
+            Err(limits::expands_too_far())
+        } else if self.total.nodes > limits::NODES {
+            Err(limits::too_many_nodes())
+        } else {
+            Ok(())
+        }
+    }
+
+    fn begin(
+        &mut self,
+        shape: Shape,
+        start: Position,
+        anchor: usize,
+        tag: Option<&Tag>,
+    ) -> Result<(), Problem> {
+        if tag.is_some_and(|tag| !matches!(tag.core_suffix(), Some("map" | "seq"))) {
+            return Err(unknown_tag());
+        }
+        let total_before = self.total;
+        self.count(Extent { nodes: 1, bytes: 0, depth: 1 })?;
+        self.open.push(Open { shape, start, anchor, children: Vec::new(), total_before, deepest_child: 0 });
+        Ok(())
+    }
+
+    fn end(&mut self) -> Result<(), Problem> {
+        let Some(open) = self.open.pop() else { return Ok(()) };
+        let kind = match open.shape {
+            Shape::List => Kind::List(open.children.into()),
+            Shape::Map => Kind::Map(merged(pair_up(open.children)?)?.into()),
+        };
+        let extent = Extent {
+            nodes: self.total.nodes - open.total_before.nodes,
+            bytes: self.total.bytes - open.total_before.bytes,
+            depth: open.deepest_child + 1,
+        };
+        self.add(Node { start: open.start, kind }, open.anchor, extent);
+        Ok(())
+    }
+
+    fn add(&mut self, node: Node, anchor: usize, extent: Extent) {
+        if anchor != NO_ANCHOR {
+            self.anchors.insert(anchor, (node.clone(), extent));
+        }
+        match self.open.last_mut() {
+            Some(parent) => {
+                parent.deepest_child = parent.deepest_child.max(extent.depth);
+                parent.children.push(node);
+            }
+            None => self.documents.push(node),
+        }
+    }
+}
+
+fn tagged_scalar(text: &str, tag: &Tag, end: Position) -> Result<Kind, Problem> {
+    let scalar = |text, style| Ok(Kind::Scalar(Scalar { text, style, end }));
+    match tag.suffix_in_namespace("tag:yaml.org,2002:").as_deref() {
+        Some("str") => scalar(Value::new(text), Style::String),
+        Some("int" | "float" | "bool" | "timestamp" | "merge") => scalar(Value::new(text), Style::Bare),
+        Some("null") => Ok(Kind::Null),
+        Some("binary") => match BASE64_STANDARD.decode(text.split_ascii_whitespace().collect::<String>()) {
+            Ok(bytes) => scalar(Value::new(bytes), Style::String),
+            Err(_) => Err(Problem::new("this `!!binary` value is not base64")),
+        },
+        _ if text.starts_with("$ANSIBLE_VAULT;") => scalar(Value::new(text), Style::String),
+        _ => Err(unknown_tag()),
+    }
+}
+
+fn unknown_tag() -> Problem {
+    Problem::new("`!` starts a YAML tag here, and envx knows no such tag").hint(QUOTE_IT)
+}
+
+/// The pairs of a map, and which of them is the merge key.
+fn pair_up(children: Vec<Node>) -> Result<(Vec<Pair>, Option<usize>), Problem> {
+    let mut pairs = Vec::with_capacity(children.len() / 2);
+    let mut merge_key = None;
+    let mut children = children.into_iter();
+    while let (Some(key), Some(value)) = (children.next(), children.next()) {
+        let Some(text) = key.text() else {
+            return Err(Problem::new("a key must be text, not a map or a list").at(key.start).hint(QUOTE_IT));
+        };
+        if text == "<<" && matches!(&key.kind, Kind::Scalar(scalar) if scalar.style == Style::Bare) {
+            merge_key = Some(pairs.len());
+        }
+        pairs.push(Pair { key: Rc::from(text), start: key.start, value });
+    }
+    refuse_repeated_keys(&pairs)?;
+    Ok((pairs, merge_key))
+}
+
+/// A map's own keys win over merged ones, and earlier merged maps over later ones.
+fn merged((mut pairs, merge_key): (Vec<Pair>, Option<usize>)) -> Result<Vec<Pair>, Problem> {
+    let Some(index) = merge_key else { return Ok(pairs) };
+    let merge = pairs.remove(index);
+    let mut taken: HashSet<_> = pairs.iter().map(|pair| pair.key.clone()).collect();
+    let mut inherited = Vec::new();
+    for map in merge.value.items().unwrap_or(std::slice::from_ref(&merge.value)) {
+        let not_a_map = || Problem::new("`<<` takes a map or a list of maps").at(merge.start);
+        let offered = map.pairs().ok_or_else(not_a_map)?;
+        inherited.extend(offered.iter().filter(|pair| taken.insert(pair.key.clone())).cloned());
+    }
+    pairs.splice(index..index, inherited);
+    Ok(pairs)
+}
+
+fn position(marker: Marker) -> Position {
+    Position::new(marker.line(), marker.col() + 1)
+}
+
+/// The parser's own words are fixed text, but for the kinds that quote a character of the input.
+fn syntax_problem(error: &ScanError) -> Problem {
+    let problem = match error.kind() {
+        ErrorKind::RecursionLimitExceeded => limits::too_deep(),
+        ErrorKind::UnknownAnchor => {
+            Problem::new("`*` starts an alias here, and no anchor has its name").hint(QUOTE_IT)
+        }
+        ErrorKind::UnexpectedCharacter { .. } => {
+            Problem::new("invalid YAML: this character is not allowed here").hint(QUOTE_IT)
+        }
+        _ => Problem::new(format!("invalid YAML: {}", error.info()))
+            .hint("indent with spaces, and quote a value that holds `: ` or starts with punctuation"),
+    };
+    problem.at(position(*error.marker()))
+}

@@ -1,0 +1,153 @@
+//! Names and values. Both are bytes; a value never shows itself.
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::problem::{Problem, printable};
+
+/// A variable's name: not empty, and without `=` or NUL.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Name(Arc<[u8]>);
+
+impl Name {
+    pub fn new(bytes: &[u8]) -> Result<Self, Problem> {
+        if bytes.is_empty() {
+            return Err(Problem::new("a variable's name cannot be empty"));
+        }
+        match bytes.iter().position(|byte| matches!(byte, b'=' | 0)) {
+            None => Ok(Self(bytes.into())),
+            // What follows `=` is probably a value.
+            Some(end) => {
+                let flaw = if bytes[end] == 0 { "a NUL byte" } else { "`=`" };
+                let start = Self(bytes[..end].into());
+                Err(Problem::new(format!("the name that starts with `{start}` holds {flaw}")))
+            }
+        }
+    }
+
+    /// A name that is written in envx's own source.
+    pub fn known(name: &'static str) -> Self {
+        Self(name.as_bytes().into())
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    /// Upper case, with `_` for `-` and `.`.
+    pub fn upper(&self) -> Self {
+        let convert = |byte: &u8| match byte {
+            b'-' | b'.' => b'_',
+            other => other.to_ascii_uppercase(),
+        };
+        Self(self.0.iter().map(convert).collect())
+    }
+
+    pub fn with_suffix(&self, suffix: &'static str) -> Self {
+        Self([&self.0, suffix.as_bytes()].concat().into())
+    }
+
+    /// Whether a POSIX shell accepts it.
+    pub fn is_identifier(&self) -> bool {
+        !self.0[0].is_ascii_digit() && self.0.iter().all(|byte| is_identifier_byte(*byte))
+    }
+
+    pub fn is_any_of(&self, names: &str) -> bool {
+        names.split_ascii_whitespace().any(|name| name.as_bytes() == self.bytes())
+    }
+}
+
+pub fn is_identifier_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+impl Borrow<[u8]> for Name {
+    fn borrow(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        const LONGEST: usize = 200;
+        out.write_str(&printable(&self.0[..self.0.len().min(LONGEST)]))?;
+        if self.0.len() > LONGEST { out.write_str("…") } else { Ok(()) }
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "Name({self})")
+    }
+}
+
+/// Bytes that may be secret. There is no `Display`, and `Debug` hides them.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(Arc<[u8]>);
+
+impl Value {
+    pub fn new(bytes: impl AsRef<[u8]>) -> Self {
+        Self(bytes.as_ref().into())
+    }
+
+    pub fn expose(&self) -> &[u8] {
+        &self.0
+    }
+
+    pub fn expose_text(&self) -> Option<&str> {
+        str::from_utf8(&self.0).ok()
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Refuses what no environment can hold.
+    pub fn check_for(&self, name: &Name) -> Result<(), Problem> {
+        match memchr::memchr(0, &self.0) {
+            Some(_) => Err(Problem::new(format!("the value of {name} holds a NUL byte"))),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("Value(hidden)")
+    }
+}
+
+/// Splits `NAME=value` at the first `=`.
+pub fn split_assignment(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let equals = bytes.iter().position(|byte| *byte == b'=')?;
+    Some((&bytes[..equals], &bytes[equals + 1..]))
+}
+
+/// `bytes` without one final LF or CRLF.
+pub fn without_line_ending(bytes: &[u8]) -> &[u8] {
+    match bytes {
+        [line @ .., b'\r', b'\n'] | [line @ .., b'\n'] => line,
+        line => line,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn debug_hides_a_value() {
+        assert_eq!(format!("{:?}", Some(Value::new("hunter2"))), "Some(Value(hidden))");
+    }
+
+    #[test]
+    fn a_bad_name_does_not_show_what_follows_its_equals_sign() {
+        let error = Name::new(b"TOKEN=hunter2").unwrap_err().to_string();
+        assert_eq!(error, "the name that starts with `TOKEN` holds `=`");
+    }
+}
