@@ -1,6 +1,11 @@
+pub mod atomic;
+pub mod console;
+pub mod duration;
 pub mod environment;
 pub mod format;
 pub mod glob;
 pub mod limits;
 pub mod problem;
+pub mod prompt;
+pub mod sys;
 pub mod variable;

@@ -1,0 +1,146 @@
+//! Making, replacing and waiting for processes.
+
+use std::ffi::{CStr, c_char, c_int};
+use std::os::unix::process::CommandExt;
+use std::{io, ptr};
+
+use nix::errno::Errno;
+use nix::sys::resource::Resource;
+use nix::unistd::{ForkResult, Pid, getpid};
+
+use super::platform;
+use super::signal::{Signal, SignalSet, with_blocked};
+
+/// What happened to a child.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    Ended(Ending),
+    Stopped(Signal),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Exited(u8),
+    Killed(Signal),
+}
+
+impl Change {
+    fn from_status(status: c_int) -> Self {
+        if libc::WIFSTOPPED(status) {
+            Self::Stopped(Signal(libc::WSTOPSIG(status)))
+        } else if libc::WIFSIGNALED(status) {
+            Self::Ended(Ending::Killed(Signal(libc::WTERMSIG(status))))
+        } else {
+            Self::Ended(Ending::Exited(libc::WEXITSTATUS(status) as u8))
+        }
+    }
+}
+
+/// Runs `child` in a new process, with every signal blocked, and exits with its result.
+///
+/// Only the calling thread exists there, so `child` must take no lock that another thread of ours
+/// may hold. The C library's allocator is safe to use.
+pub fn fork(child: impl FnOnce() -> u8) -> io::Result<Pid> {
+    // SAFETY: see above; the child never returns into the parent's code.
+    with_blocked(Signal::catchable(), || match unsafe { nix::unistd::fork() }? {
+        ForkResult::Parent { child } => Ok(child),
+        ForkResult::Child => exit(child()),
+    })
+}
+
+/// Exits without running destructors or flushing buffers.
+pub fn exit(status: u8) -> ! {
+    // SAFETY: `_exit` has no precondition.
+    unsafe { libc::_exit(status.into()) }
+}
+
+/// Replaces this process. Returns only on failure.
+pub fn exec(program: &CStr, arguments: &[&CStr], environment: &[&CStr]) -> Errno {
+    let pointers = |strings: &[&CStr]| -> Vec<*const c_char> {
+        strings.iter().map(|string| string.as_ptr()).chain([ptr::null()]).collect()
+    };
+    let (arguments, environment) = (pointers(arguments), pointers(environment));
+    // SAFETY: both arrays end in null, and their strings outlive the call.
+    unsafe { libc::execve(program.as_ptr(), arguments.as_ptr(), environment.as_ptr()) };
+    Errno::last()
+}
+
+/// A change in `child`, or in any child, that has already happened.
+pub fn poll_change(child: Option<Pid>) -> Option<(Pid, Change)> {
+    wait(child.map_or(-1, Pid::as_raw), libc::WUNTRACED | libc::WNOHANG)
+}
+
+/// `None` if there is no such child.
+pub fn await_change(child: Pid) -> Option<Change> {
+    wait(child.as_raw(), libc::WUNTRACED).map(|(_, change)| change)
+}
+
+/// Waits until `child` has ended, and reaps it.
+pub fn reap(child: Pid) {
+    wait(child.as_raw(), 0);
+}
+
+// nix's `waitpid` fails on a child that a real-time signal killed.
+fn wait(pid: libc::pid_t, options: c_int) -> Option<(Pid, Change)> {
+    let mut status = 0;
+    loop {
+        // SAFETY: the pointer is to a valid integer.
+        match Errno::result(unsafe { libc::waitpid(pid, &mut status, options) }) {
+            Err(Errno::EINTR) => {}
+            Ok(0) | Err(_) => return None,
+            Ok(pid) => return Some((Pid::from_raw(pid), Change::from_status(status))),
+        }
+    }
+}
+
+/// Starts a helper program in a process group of its own, with no signal blocked.
+pub fn spawn_helper(command: &mut std::process::Command) -> io::Result<std::process::Child> {
+    let (parent, no_signals) = (getpid(), SignalSet::of([]));
+    let prepare = move || {
+        no_signals.set_as_mask();
+        platform::die_with_parent(parent);
+        Ok(())
+    };
+    // SAFETY: `prepare` only makes system calls that are safe after a fork.
+    unsafe { command.process_group(0).pre_exec(prepare) }.spawn()
+}
+
+/// Adds `increment` to this process's niceness.
+pub fn nice(increment: c_int) -> io::Result<()> {
+    // -1 is also a valid niceness, so only errno tells of failure.
+    Errno::clear();
+    // SAFETY: `nice` touches no memory of ours.
+    if unsafe { libc::nice(increment) } == -1 && Errno::last_raw() != 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(())
+}
+
+/// The resource limits, by the names that `prlimit` gives them.
+pub const RESOURCES: &[(&str, Resource)] = &[
+    ("as", Resource::RLIMIT_AS),
+    ("core", Resource::RLIMIT_CORE),
+    ("cpu", Resource::RLIMIT_CPU),
+    ("data", Resource::RLIMIT_DATA),
+    ("fsize", Resource::RLIMIT_FSIZE),
+    ("nofile", Resource::RLIMIT_NOFILE),
+    ("stack", Resource::RLIMIT_STACK),
+    #[cfg(target_os = "linux")]
+    ("locks", Resource::RLIMIT_LOCKS),
+    #[cfg(target_os = "linux")]
+    ("memlock", Resource::RLIMIT_MEMLOCK),
+    #[cfg(target_os = "linux")]
+    ("msgqueue", Resource::RLIMIT_MSGQUEUE),
+    #[cfg(target_os = "linux")]
+    ("nice", Resource::RLIMIT_NICE),
+    #[cfg(target_os = "linux")]
+    ("nproc", Resource::RLIMIT_NPROC),
+    #[cfg(target_os = "linux")]
+    ("rss", Resource::RLIMIT_RSS),
+    #[cfg(target_os = "linux")]
+    ("rtprio", Resource::RLIMIT_RTPRIO),
+    #[cfg(target_os = "linux")]
+    ("rttime", Resource::RLIMIT_RTTIME),
+    #[cfg(target_os = "linux")]
+    ("sigpending", Resource::RLIMIT_SIGPENDING),
+];
