@@ -69,6 +69,11 @@ impl Problem {
         self
     }
 
+    /// Places it at `position` in `source`, unless it already names another source.
+    pub fn or_in_source(self, source: &Arc<str>, position: Position) -> Self {
+        if self.source.is_some() { self } else { self.at(position).in_source(source) }
+    }
+
     pub fn in_file(self, path: &Path) -> Self {
         self.in_source(&label(path))
     }

@@ -4,6 +4,8 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::sync::Arc;
 
+use zeroize::Zeroize;
+
 use crate::problem::{Problem, printable};
 
 /// A variable's name: not empty, and without `=` or NUL.
@@ -82,7 +84,8 @@ impl fmt::Debug for Name {
     }
 }
 
-/// Bytes that may be secret. There is no `Display`, and `Debug` hides them.
+/// Bytes that may be secret. There is no `Display`, `Debug` hides them, and the
+/// last owner wipes them.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(Arc<[u8]>);
 
@@ -116,6 +119,14 @@ impl Value {
     }
 }
 
+impl Drop for Value {
+    fn drop(&mut self) {
+        if let Some(bytes) = Arc::get_mut(&mut self.0) {
+            bytes.zeroize();
+        }
+    }
+}
+
 impl fmt::Debug for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str("Value(hidden)")
@@ -134,6 +145,12 @@ pub fn without_line_ending(bytes: &[u8]) -> &[u8] {
         [line @ .., b'\r', b'\n'] | [line @ .., b'\n'] => line,
         line => line,
     }
+}
+
+/// The value that a file holds: a single line loses its ending, and several keep every byte.
+pub fn file_value(bytes: &[u8]) -> Value {
+    let line = without_line_ending(bytes);
+    Value::new(if line.contains(&b'\n') { bytes } else { line })
 }
 
 #[cfg(test)]

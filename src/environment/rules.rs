@@ -14,12 +14,12 @@ pub struct Demands {
     pub rules: Vec<(Name, Rule)>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Rule {
     pub value_type: Option<ValueType>,
     pub one_of: Option<Vec<Value>>,
     /// Where the rule is written. Messages point there, since a list of choices holds values.
-    pub origin: Option<Origin>,
+    pub origin: Origin,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +83,7 @@ impl Demands {
             let Some(variable) = variables.get(name) else { continue };
             let mut report = |demand: &str| {
                 let problem = Problem::new(format!("{name} (from {}) must be {demand}", variable.origin));
-                problems.push(rule.origin.iter().fold(problem, |problem, origin| origin.locate(problem)));
+                problems.push(rule.origin.locate(problem));
             };
             if let Some(value_type) = rule.value_type
                 && !variable.value.expose_text().is_some_and(|text| value_type.admits(text))

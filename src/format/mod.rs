@@ -6,6 +6,7 @@ pub mod dotenv;
 pub mod envdir;
 pub mod flatten;
 pub mod json;
+pub mod quote;
 pub mod template;
 pub mod tree;
 mod upper;

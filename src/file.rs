@@ -1,0 +1,77 @@
+//! Whole files and pipes, within the size limit.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io;
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+
+use zeroize::Zeroizing;
+
+use crate::limits;
+use crate::problem::Problem;
+use crate::sys::fd::{self, STDIN};
+use crate::sys::startup;
+use crate::variable::Value;
+
+/// A pipe can be read only once, so what it gave is kept for later reloads.
+#[derive(Default)]
+pub struct Files {
+    pipes: HashMap<PathBuf, Value>,
+    stdin: Option<Value>,
+}
+
+impl Files {
+    /// `None` if the file is optional and absent.
+    pub fn read(&mut self, path: &Path, optional: bool) -> Result<Option<Value>, Problem> {
+        if let Some(bytes) = self.pipes.get(path) {
+            return Ok(Some(bytes.clone()));
+        }
+        let file = match File::open(path) {
+            Err(error) if optional && is_absent(&error) => return Ok(None),
+            opened => opened.map_err(cannot_read)?,
+        };
+        let status = file.metadata().map_err(cannot_read)?;
+        if status.is_dir() {
+            return Err(
+                Problem::new("this is a directory").hint("read an envdir with -d, or `dir:` in envx.yaml")
+            );
+        }
+        let bytes = read_bounded(&file, status.len())?;
+        if !status.is_file() {
+            self.pipes.insert(path.to_owned(), bytes.clone());
+        }
+        Ok(Some(bytes))
+    }
+
+    pub fn read_stdin(&mut self) -> Result<Value, Problem> {
+        let bytes = self.stdin.take().map_or_else(read_stdin, Ok)?;
+        Ok(self.stdin.insert(bytes).clone())
+    }
+}
+
+pub fn read_stdin() -> Result<Value, Problem> {
+    if startup::was_closed(0) {
+        return Err(Problem::new("standard input is closed"));
+    }
+    read_bounded(STDIN, 0)
+}
+
+pub fn read_path(path: &Path) -> Result<Value, Problem> {
+    Files::default().read(path, false).map(Option::unwrap_or_default).map_err(|problem| problem.in_file(path))
+}
+
+pub fn is_absent(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::NotFound
+}
+
+pub fn cannot_read(error: impl Into<io::Error>) -> Problem {
+    Problem::system("cannot read it", error)
+}
+
+fn read_bounded(file: impl AsFd, expected: u64) -> Result<Value, Problem> {
+    let expected = usize::try_from(expected).ok().filter(|size| *size <= limits::SOURCE_BYTES);
+    let mut bytes = Zeroizing::new(Vec::with_capacity(expected.ok_or_else(limits::too_large)? + 1));
+    fd::read_to_end(file, &mut bytes, limits::SOURCE_BYTES).map_err(cannot_read)?;
+    if bytes.len() > limits::SOURCE_BYTES { Err(limits::too_large()) } else { Ok(Value::new(&*bytes)) }
+}

@@ -1,0 +1,171 @@
+//! Runs the programs that envx reads from: command sources, `aws` and `sops`.
+
+mod batch;
+mod running;
+mod terminal;
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::io::PipeReader;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use crate::limits;
+use crate::problem::Problem;
+use crate::sys::process::Ending;
+use crate::variable::Value;
+
+pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
+
+/// Not `Debug`: a script may hold a secret.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Job {
+    /// What messages call it.
+    pub title: String,
+    pub program: OsString,
+    pub arguments: Vec<OsString>,
+    pub directory: Option<PathBuf>,
+    /// Added to the inherited environment.
+    pub environment: Vec<(&'static str, Value)>,
+    pub input: Option<Value>,
+    /// Zero means no limit.
+    pub timeout: Duration,
+    pub absence: Option<Absence>,
+}
+
+impl Job {
+    pub fn new(
+        title: impl Into<String>,
+        program: impl Into<OsString>,
+        arguments: impl IntoIterator<Item: Into<OsString>>,
+    ) -> Self {
+        Self {
+            title: title.into(),
+            program: program.into(),
+            arguments: arguments.into_iter().map(Into::into).collect(),
+            directory: None,
+            environment: Vec::new(),
+            input: None,
+            timeout: DEFAULT_TIMEOUT,
+            absence: None,
+        }
+    }
+}
+
+/// The failure that means "there is no such thing", for a job whose result is optional.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Absence {
+    NotInstalled,
+    /// Its error output holds these words.
+    Says(&'static str),
+    /// It exits with any status but 0.
+    AnyFailure,
+}
+
+/// Its standard output; `None` if what it looks for is absent.
+pub type Outcome = Result<Option<Value>, Failure>;
+
+#[derive(Clone)]
+pub enum Failure {
+    NotInstalled,
+    System(Problem),
+    Ended(Ending, Vec<u8>),
+    TimedOut(Vec<u8>),
+    Flooded,
+    /// It asked a question while the supervised command had the terminal.
+    WantsTerminal,
+    /// Ended or never started, because another job failed or envx is leaving.
+    Cancelled,
+}
+
+impl Failure {
+    pub fn error_output_has(&self, words: &str) -> bool {
+        matches!(self, Self::Ended(_, errors) if memchr::memmem::find(errors, words.as_bytes()).is_some())
+    }
+
+    fn means(&self, absence: Absence) -> bool {
+        match absence {
+            Absence::NotInstalled => matches!(self, Self::NotInstalled | Self::Ended(Ending::Exited(127), _)),
+            Absence::Says(words) => self.error_output_has(words),
+            Absence::AnyFailure => matches!(self, Self::Ended(Ending::Exited(_), _)),
+        }
+    }
+
+    pub fn problem(&self, job: &Job) -> Problem {
+        let what = |happened: &str| Problem::new(format!("{} {happened}", job.title));
+        match self {
+            Self::NotInstalled => what("was not found").hint("install it, or add its directory to PATH"),
+            Self::System(problem) => problem.clone().reworded(|cause| format!("{}: {cause}", job.title)),
+            Self::Ended(Ending::Exited(status), errors) => {
+                what(&format!("failed with status {status}")).relaying(errors)
+            }
+            Self::Ended(Ending::Killed(signal), errors) => {
+                what(&format!("was killed by {signal}")).relaying(errors)
+            }
+            Self::TimedOut(errors) => what(&format!("timed out after {:?}", job.timeout))
+                .relaying(errors)
+                .hint("in envx.yaml, `timeout:` beside a command gives it longer"),
+            Self::Flooded => {
+                limits::too_large().reworded(|cause| format!("the output of {} is {cause}", job.title))
+            }
+            Self::WantsTerminal => what("asked for the terminal, which the running command has"),
+            Self::Cancelled => what("was cancelled"),
+        }
+    }
+}
+
+/// Whether a person may be waiting for the result.
+pub enum Attendance {
+    /// Jobs may prompt, and Ctrl-C ends them and envx.
+    Attended { status_line: bool },
+    /// Beside a running command. Jobs end when this pipe's writer is closed.
+    Unattended(PipeReader),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnFailure {
+    CancelTheRest,
+    KeepGoing,
+}
+
+/// Runs jobs, and remembers their outcomes so that a reload does not run them again too soon.
+pub struct Helpers {
+    pub attendance: Attendance,
+    outcomes: HashMap<Job, (Instant, Outcome)>,
+}
+
+impl Helpers {
+    pub fn new(attendance: Attendance) -> Self {
+        Self { attendance, outcomes: HashMap::new() }
+    }
+
+    pub fn can_prompt(&self) -> bool {
+        matches!(self.attendance, Attendance::Attended { .. })
+    }
+
+    /// Runs, side by side, those of `jobs` that have no outcome yet.
+    pub fn run_all(&mut self, jobs: &[&Job], on_failure: OnFailure) {
+        let mut fresh = Vec::new();
+        for &job in jobs.iter().filter(|job| !self.outcomes.contains_key(job)) {
+            if !fresh.contains(&job) {
+                fresh.push(job);
+            }
+        }
+        if fresh.is_empty() {
+            return;
+        }
+        for (job, outcome) in fresh.iter().zip(batch::run(&fresh, &self.attendance, on_failure)) {
+            self.outcomes.insert((*job).clone(), (Instant::now(), outcome));
+        }
+    }
+
+    /// The job's outcome. It runs now if it has none.
+    pub fn outcome(&mut self, job: &Job) -> Outcome {
+        self.run_all(&[job], OnFailure::KeepGoing);
+        self.outcomes.get(job).map_or(Err(Failure::Cancelled), |(_, outcome)| outcome.clone())
+    }
+
+    pub fn forget_older_than(&mut self, age: Duration) {
+        self.outcomes.retain(|_, (finished, _)| finished.elapsed() < age);
+    }
+}

@@ -1,0 +1,69 @@
+//! Stacks a profile, and those that it extends, on the top level.
+
+use std::collections::HashMap;
+
+use super::schema::Project;
+use crate::limits;
+use crate::plan::{Plan, Step};
+use crate::problem::{Position, Problem, Problems, suggestion};
+
+pub fn select(project: Project, wanted: Option<&str>) -> Result<Plan, Problems> {
+    let profiles = Profiles::of(&project);
+    // A mistake in any profile is reported, so that it is found before that profile is needed.
+    for (name, _) in &project.profiles {
+        profiles.lineage(name)?;
+    }
+    let lineage = wanted.map_or(Ok(Vec::new()), |name| profiles.lineage(name))?;
+
+    let Project { base, mut profiles } = project;
+    let (mut plan, mut clean) = (base.plan, base.clean);
+    for index in lineage.into_iter().rev() {
+        let section = std::mem::take(&mut profiles[index].1);
+        plan.extend(section.plan);
+        clean = section.clean.or(clean);
+    }
+    plan.policy.clean = clean.unwrap_or(false);
+    plan.steps.push(Step::SettleTemplates);
+    Ok(plan)
+}
+
+struct Profiles<'a> {
+    project: &'a Project,
+    indices: HashMap<&'a str, usize>,
+}
+
+impl<'a> Profiles<'a> {
+    fn of(project: &'a Project) -> Self {
+        Self { project, indices: project.profiles.iter().map(|(name, _)| &**name).zip(0..).collect() }
+    }
+
+    fn name(&self, index: usize) -> &str {
+        &self.project.profiles[index].0
+    }
+
+    /// The profile and its ancestors, nearest first.
+    fn lineage(&self, name: &str) -> Result<Vec<usize>, Problem> {
+        let mut lineage = vec![self.find(name, None)?];
+        while let Some((parent, position)) = &self.project.profiles[lineage[lineage.len() - 1]].1.extends {
+            let index = self.find(parent, Some(*position))?;
+            if lineage.contains(&index) {
+                let names: Vec<_> = lineage.iter().chain([&index]).map(|index| self.name(*index)).collect();
+                return Err(
+                    Problem::new(format!("profiles form a cycle: {}", names.join(" -> "))).at(*position)
+                );
+            }
+            if lineage.len() == limits::NESTING {
+                return Err(limits::too_deep().at(*position));
+            }
+            lineage.push(index);
+        }
+        Ok(lineage)
+    }
+
+    fn find(&self, name: &str, position: Option<Position>) -> Result<usize, Problem> {
+        self.indices.get(name).copied().ok_or_else(|| {
+            let known = self.project.profiles.iter().map(|(name, _)| &**name);
+            Problem::new(format!("unknown profile `{name}`")).at(position).hint(suggestion(name, known))
+        })
+    }
+}

@@ -1,0 +1,137 @@
+//! Joins the command line with the project file or `.env`, and loads the result.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use crate::console::Warnings;
+use crate::crypt::Decrypter;
+use crate::environment::Inherited;
+use crate::format::template::Expand;
+use crate::helper::{Attendance, Helpers, OnFailure};
+use crate::loading::{self, Resolved};
+use crate::plan::{Plan, Source, SourceKind, Step};
+use crate::problem::{Problem, Problems};
+use crate::project;
+use crate::source::Sources;
+
+/// What the command line asks for.
+#[derive(Default)]
+pub struct Request {
+    pub plan: Plan,
+    pub search: Search,
+    pub profile: Option<String>,
+    /// These two apply to the project's sources as well.
+    pub upper: bool,
+    pub expand: Option<Expand>,
+    pub identities: Vec<PathBuf>,
+    pub warnings: Warnings,
+    /// No option was given at all.
+    pub is_bare: bool,
+}
+
+/// Where the layers below the command line come from.
+#[derive(Default)]
+pub enum Search {
+    #[default]
+    Automatic,
+    ProjectFile(PathBuf),
+    Off,
+}
+
+/// What the search found. It is made once, so a file that vanishes for a moment is an error
+/// and not a different environment.
+enum Base {
+    Nothing,
+    Dotenv,
+    Project { path: PathBuf, profile: Option<String> },
+}
+
+pub struct Resolver {
+    request: Request,
+    base: Base,
+    pub sources: Sources,
+}
+
+impl Resolver {
+    pub fn new(request: Request, inherited: Inherited<'static>) -> Result<Self, Problem> {
+        let helpers = Helpers::new(Attendance::Attended { status_line: request.warnings != Warnings::Hide });
+        let decrypter = Decrypter::new(request.identities.clone(), inherited);
+        let sources = Sources { inherited, files: Default::default(), helpers, decrypter };
+        Ok(Self { base: find_base(&request, inherited)?, request, sources })
+    }
+
+    pub fn warnings(&self) -> Warnings {
+        self.request.warnings
+    }
+
+    /// The environment, with its warnings printed; or all that is wrong.
+    pub fn load(&mut self) -> Result<Resolved, Problems> {
+        let mut resolved = self.resolve(OnFailure::CancelTheRest);
+        self.warnings().print(&resolved.warnings);
+        Problems(std::mem::take(&mut resolved.errors)).or(resolved)
+    }
+
+    /// Prints nothing.
+    pub fn resolve(&mut self, on_failure: OnFailure) -> Resolved {
+        let mut resolved = match self.plan() {
+            Ok(plan) => loading::load(&plan, &mut self.sources, on_failure),
+            Err(problems) => Resolved { errors: problems.0, ..Resolved::default() },
+        };
+        self.sources.decrypter.forget_identities();
+        if self.request.is_bare && matches!(self.base, Base::Nothing) {
+            resolved.warnings.push(Problem::new(
+                "nothing was loaded: found no envx.yaml or .env, and no source was given",
+            ));
+        }
+        if self.request.warnings == Warnings::Fail {
+            resolved.errors.append(&mut resolved.warnings);
+        }
+        resolved
+    }
+
+    fn plan(&mut self) -> Result<Plan, Problems> {
+        let mut plan = Plan::default();
+        match &self.base {
+            Base::Nothing => {}
+            Base::Dotenv => {
+                plan.steps.push(Step::Source(Source::new(SourceKind::File(".env".into()), Default::default)))
+            }
+            Base::Project { path, profile } => {
+                let bytes = self.sources.files.read(path, false).map_err(|problem| problem.in_file(path))?;
+                plan = project::plan(path, bytes.unwrap_or_default().expose(), profile.as_deref())?;
+            }
+        }
+        plan.extend(self.request.plan.clone());
+        for step in &mut plan.steps {
+            if let Step::Source(Source { reading, .. }) = step {
+                reading.upper |= self.request.upper;
+                reading.expand = self.request.expand.unwrap_or(reading.expand);
+            }
+        }
+        Ok(plan)
+    }
+}
+
+fn find_base(request: &Request, inherited: Inherited) -> Result<Base, Problem> {
+    let setting = |name: &str| inherited.get(name.as_bytes()).filter(|value| !value.is_empty());
+    let profile =
+        request.profile.clone().or_else(|| Some(String::from_utf8_lossy(setting("ENVX_PROFILE")?).into()));
+    let has_source = request.plan.steps.iter().any(|step| matches!(step, Step::Source(_)));
+    let path = match (&request.search, setting("ENVX_CONFIG")) {
+        (Search::Off, _) => return Ok(Base::Nothing),
+        (Search::ProjectFile(path), _) => Some(path.clone()),
+        (Search::Automatic, Some(path)) => Some(OsStr::from_bytes(path).into()),
+        (Search::Automatic, None) if has_source && profile.is_none() => return Ok(Base::Nothing),
+        (Search::Automatic, None) => project::find()?,
+    };
+    match (path, profile) {
+        (Some(path), profile) => Ok(Base::Project { path, profile }),
+        (None, Some(profile)) => Err(Problem::new(format!(
+            "there is no envx.yaml here or above to take the profile `{profile}` from"
+        ))
+        .hint("name the project file with -c, or drop -p and ENVX_PROFILE")),
+        (None, None) if Path::new(".env").is_file() => Ok(Base::Dotenv),
+        (None, None) => Ok(Base::Nothing),
+    }
+}

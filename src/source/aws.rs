@@ -1,0 +1,190 @@
+//! Parameter Store, Secrets Manager and profiles, through the user's own `aws` program.
+
+use std::collections::HashMap;
+
+use crate::environment::Inherited;
+use crate::format::tree::Node;
+use crate::format::{Entry, flatten, json};
+use crate::helper::{Absence, Failure, Helpers, Job};
+use crate::plan::{Aws, Source, SourceKind, Step};
+use crate::problem::Problem;
+use crate::variable::{Name, Value};
+
+const INSTALL: &str =
+    "install version 2.9 or later of the AWS CLI, as with `brew install awscli` or `apt install awscli`";
+
+/// What `aws configure export-credentials` prints, and the variable for each.
+const CREDENTIALS: [(&str, &str); 4] = [
+    ("AccessKeyId", "AWS_ACCESS_KEY_ID"),
+    ("SecretAccessKey", "AWS_SECRET_ACCESS_KEY"),
+    ("SessionToken", "AWS_SESSION_TOKEN"),
+    ("Expiration", "AWS_CREDENTIAL_EXPIRATION"),
+];
+/// Each could make an SDK use other credentials than those that are set.
+const CONTRADICTING: [&str; 13] = [
+    "AWS_PROFILE",
+    "AWS_DEFAULT_PROFILE",
+    "AWS_SECURITY_TOKEN",
+    "AWS_SESSION_EXPIRATION",
+    "AWS_ACCESS_KEY",
+    "AWS_SECRET_KEY",
+    "AWS_ACCOUNT_ID",
+    "AWS_CREDENTIAL_FILE",
+    "AWS_ROLE_ARN",
+    "AWS_ROLE_SESSION_NAME",
+    "AWS_WEB_IDENTITY_TOKEN_FILE",
+    "AWS_CONTAINER_CREDENTIALS_FULL_URI",
+    "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
+];
+const REGIONS: [&str; 2] = ["AWS_REGION", "AWS_DEFAULT_REGION"];
+
+/// The profile that the step at `index` reads with: the nearest one before it, else after it.
+pub fn profile_for(steps: &[Step], index: usize) -> Option<&str> {
+    let (before, after) = steps.split_at(index);
+    before.iter().rev().chain(after).find_map(|step| match step {
+        Step::Source(Source { kind: SourceKind::Aws(Aws::Profile(name)), .. }) => Some(name.as_str()),
+        _ => None,
+    })
+}
+
+pub fn jobs(
+    aws: &Aws,
+    optional: bool,
+    profile: Option<&str>,
+    inherited: Inherited,
+) -> Result<Vec<Job>, Problem> {
+    let program = which::which("aws")
+        .map_err(|_| Problem::new("the `aws` program was not found on PATH").hint(INSTALL))?;
+    // `--name=value` keeps a value that starts with `-` from being read as an option.
+    let job = |words: &[&str], profile: Option<&str>, absence: Option<Absence>| {
+        let arguments = words
+            .iter()
+            .map(|word| (*word).to_owned())
+            .chain(profile.map(|name| format!("--profile={name}")));
+        let environment = vec![("AWS_PAGER", Value::default()), ("AWS_CLI_AUTO_PROMPT", Value::new("off"))];
+        Job {
+            environment,
+            absence,
+            ..Job::new(format!("`aws {} {}`", words[0], words[1]), &program, arguments)
+        }
+    };
+    let absent_if = |words| optional.then_some(Absence::Says(words));
+    Ok(match aws {
+        Aws::Parameters(path) => {
+            let path = format!("--path={}", parameter_root(path));
+            vec![job(
+                &[
+                    "ssm",
+                    "get-parameters-by-path",
+                    &path,
+                    "--recursive",
+                    "--with-decryption",
+                    "--output=json",
+                ],
+                profile,
+                None,
+            )]
+        }
+        Aws::Secret(id) => {
+            let words = ["secretsmanager", "get-secret-value", &format!("--secret-id={id}"), "--output=json"];
+            vec![job(&words, profile, absent_if("ResourceNotFoundException"))]
+        }
+        Aws::Profile(name) => {
+            let words = ["configure", "export-credentials", "--format=process"];
+            let mut jobs = vec![job(&words, Some(name), absent_if("could not be found"))];
+            // As for `aws` itself, a region in the environment beats the profile's.
+            if REGIONS.iter().all(|region| inherited.get(region.as_bytes()).is_none_or(<[u8]>::is_empty)) {
+                jobs.push(job(&["configure", "get", "region"], Some(name), Some(Absence::AnyFailure)));
+            }
+            jobs
+        }
+    })
+}
+
+pub fn entries(
+    aws: &Aws,
+    source: &Source,
+    jobs: &[Job],
+    helpers: &mut Helpers,
+) -> Result<Vec<Entry>, Problem> {
+    let mut outputs = jobs.iter().map(|job| helpers.outcome(job).map_err(|failure| explain(&failure, job)));
+    let Some(output) = outputs.next().transpose()?.flatten() else { return Ok(Vec::new()) };
+    let reply = json::parse(output.expose())
+        .ok()
+        .and_then(|mut documents| documents.pop())
+        .ok_or_else(unexpected_reply)?;
+    let entries = match aws {
+        Aws::Parameters(path) => parameters(&reply, &parameter_root(path))?,
+        Aws::Secret(_) => secret(&reply, source)?,
+        Aws::Profile(_) => credentials(&reply, outputs.next().transpose()?.flatten())?,
+    };
+    if entries.is_empty() && matches!(aws, Aws::Parameters(_)) && !source.optional {
+        return Err(Problem::new("there are no parameters under this path")
+            .hint("check the path, the region and the profile; in envx.yaml, `optional: true` allows none"));
+    }
+    Ok(entries)
+}
+
+fn explain(failure: &Failure, job: &Job) -> Problem {
+    if ["Invalid choice", "invalid choice"].iter().any(|words| failure.error_output_has(words)) {
+        return Problem::new(format!("this `aws` is too old: it has no {}", job.title)).hint(INSTALL);
+    }
+    failure.problem(job)
+}
+
+fn unexpected_reply() -> Problem {
+    Problem::new("`aws` did not print the JSON that was expected").hint(INSTALL)
+}
+
+fn parameter_root(path: &str) -> String {
+    format!("/{}", path.trim_matches('/'))
+}
+
+/// Under `/app`, `/app/db-password` is `DB_PASSWORD` and `/app/db/host` is `DB_HOST`.
+fn parameters(reply: &Node, root: &str) -> Result<Vec<Entry>, Problem> {
+    let mut paths = HashMap::new();
+    let mut entries = Vec::new();
+    for parameter in reply.get("Parameters").and_then(Node::items).ok_or_else(unexpected_reply)? {
+        let path = parameter.get("Name").and_then(Node::text).ok_or_else(unexpected_reply)?;
+        let value = parameter.get("Value").and_then(Node::value).ok_or_else(unexpected_reply)?;
+        let relative = path.strip_prefix(root).unwrap_or(path).trim_start_matches('/');
+        let name = Name::new(relative.replace('/', "_").as_bytes())?.upper();
+        if let Some(other) = paths.insert(name.clone(), path) {
+            return Err(Problem::new(format!("{other} and {path} both become {name}")));
+        }
+        value.check_for(&name)?;
+        entries.push(Entry::new(name, Some(value.clone())));
+    }
+    Ok(entries)
+}
+
+fn secret(reply: &Node, source: &Source) -> Result<Vec<Entry>, Problem> {
+    let documents =
+        reply.get("SecretString").and_then(Node::value).and_then(|text| json::parse(text.expose()).ok());
+    let Some([object]) =
+        documents.as_deref().filter(|documents| documents.iter().all(|root| root.pairs().is_some()))
+    else {
+        return Err(Problem::new("this secret is not a JSON object with distinct keys")
+            .hint("to load a secret as one value, give its name a `command` under `vars` in envx.yaml"));
+    };
+    let entries = flatten::entries(std::slice::from_ref(object), &source.reading)?;
+    Ok(entries.into_iter().map(|entry| Entry { line: None, ..entry }).collect())
+}
+
+fn credentials(reply: &Node, region: Option<Value>) -> Result<Vec<Entry>, Problem> {
+    let field = |key| reply.get(key).and_then(Node::value).cloned();
+    field("AccessKeyId").and(field("SecretAccessKey")).ok_or_else(unexpected_reply)?;
+    let mut values: Vec<_> = CONTRADICTING.iter().map(|name| (*name, None)).collect();
+    values.extend(CREDENTIALS.map(|(key, name)| (name, field(key))));
+    if let Some(region) =
+        region.map(|line| Value::new(line.expose().trim_ascii())).filter(|region| !region.is_empty())
+    {
+        values.extend(REGIONS.map(|name| (name, Some(region.clone()))));
+    }
+    let entry = |(name, value): (_, Option<Value>)| {
+        let name = Name::known(name);
+        value.iter().try_for_each(|value| value.check_for(&name))?;
+        Ok(Entry::new(name, value))
+    };
+    values.into_iter().map(entry).collect()
+}

@@ -1,0 +1,111 @@
+//! Where bytes come from: files, envdirs, commands and AWS.
+
+mod aws;
+mod command;
+mod document;
+mod envdir;
+
+use std::path::Path;
+
+use crate::crypt::Decrypter;
+use crate::environment::Inherited;
+use crate::file::Files;
+use crate::format::{Entry, Parsed, upper_case_names};
+use crate::helper::{Failure, Helpers, Job};
+use crate::plan::{Computed, Recipe, Source, SourceKind, Step};
+use crate::problem::{Position, Problem, Problems};
+use crate::variable::{Value, without_line_ending};
+
+/// Reads a plan's steps. It lives across reloads, and remembers what cannot or should not be
+/// read twice.
+pub struct Sources {
+    pub inherited: Inherited<'static>,
+    pub files: Files,
+    pub helpers: Helpers,
+    pub decrypter: Decrypter,
+}
+
+impl Sources {
+    /// The programs that must run before the step at `index` can be read.
+    pub fn jobs(&self, steps: &[Step], index: usize) -> Result<Vec<Job>, Problem> {
+        match &steps[index] {
+            Step::Source(source) => match &source.kind {
+                SourceKind::Command(command) => Ok(vec![command::job(command, source.optional)]),
+                SourceKind::Aws(aws) => {
+                    aws::jobs(aws, source.optional, aws::profile_for(steps, index), self.inherited)
+                        .map_err(|problem| problem.in_source(&source.provenance.label))
+                }
+                SourceKind::File(_) | SourceKind::Stdin | SourceKind::Dir(_) => Ok(Vec::new()),
+            },
+            Step::Computed(Computed { recipe: Recipe::Command(command), .. }) => {
+                Ok(vec![command::job(command, false)])
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// Whether one of `jobs` was ended for another's failure, and so has nothing to report.
+    pub fn was_cancelled(&mut self, jobs: &[Job]) -> bool {
+        let outcomes: Vec<_> = jobs.iter().map(|job| self.helpers.outcome(job)).collect();
+        let mut failures = outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).peekable();
+        failures.peek().is_some() && failures.all(|failure| matches!(failure, Failure::Cancelled))
+    }
+
+    /// The entries of a step that needs I/O; none for the others. `jobs` are [`Self::jobs`].
+    pub fn read(&mut self, step: &Step, jobs: &[Job]) -> Result<Parsed, Problems> {
+        match step {
+            Step::Source(source) => {
+                let label = &source.provenance.label;
+                let mut parsed =
+                    self.read_source(source, jobs).map_err(|problems| problems.in_source(label))?;
+                parsed.warnings = Problems(parsed.warnings).in_source(label).0;
+                Ok(parsed)
+            }
+            Step::Computed(computed) => self.read_computed(computed, jobs).map_err(|problem| {
+                let problem = problem.reworded(|cause| format!("{}: {cause}", computed.name));
+                problem
+                    .or_in_source(&computed.provenance.label, Position { line: computed.line, column: None })
+                    .into()
+            }),
+            _ => Ok(Parsed::default()),
+        }
+    }
+
+    fn read_source(&mut self, source: &Source, jobs: &[Job]) -> Result<Parsed, Problems> {
+        let (bytes, path) = match &source.kind {
+            SourceKind::File(path) => (self.files.read(path, source.optional)?, Some(path.as_path())),
+            SourceKind::Stdin => (Some(self.files.read_stdin()?), None),
+            SourceKind::Command(_) => (self.output(jobs)?, None),
+            SourceKind::Aws(aws) => return Ok(aws::entries(aws, source, jobs, &mut self.helpers)?.into()),
+            SourceKind::Dir(path) => {
+                let mut parsed = envdir::read(path, source.optional)?;
+                if source.reading.upper {
+                    upper_case_names(&mut parsed.entries)?;
+                }
+                return Ok(parsed);
+            }
+        };
+        bytes.map_or_else(|| Ok(Parsed::default()), |bytes| self.parse_document(bytes.expose(), path, source))
+    }
+
+    fn read_computed(&mut self, computed: &Computed, jobs: &[Job]) -> Result<Parsed, Problem> {
+        let value = match &computed.recipe {
+            Recipe::Template(_) => return Ok(Parsed::default()),
+            Recipe::File(path) => self.read_value_file(path).map_err(|problem| problem.in_file(path))?,
+            Recipe::Command(_) => {
+                Value::new(without_line_ending(self.output(jobs)?.unwrap_or_default().expose()))
+            }
+        };
+        value.check_for(&computed.name)?;
+        Ok(vec![Entry { line: Some(computed.line), ..Entry::new(computed.name.clone(), Some(value)) }].into())
+    }
+
+    fn read_value_file(&mut self, path: &Path) -> Result<Value, Problem> {
+        let bytes = self.files.read(path, false)?.unwrap_or_default();
+        self.parse_value(bytes.expose())
+    }
+
+    fn output(&mut self, jobs: &[Job]) -> Result<Option<Value>, Problem> {
+        jobs.first().map_or(Ok(None), |job| self.helpers.outcome(job).map_err(|failure| failure.problem(job)))
+    }
+}
