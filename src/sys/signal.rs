@@ -107,7 +107,7 @@ pub enum Target {
 
 impl Target {
     pub fn exists(self) -> bool {
-        Signal(0).send(self).is_ok()
+        !Signal(0).send(self).is_err_and(|error| error.raw_os_error() == Some(libc::ESRCH))
     }
 }
 

@@ -1,0 +1,58 @@
+//! Skips the text in which no pattern can start.
+//!
+//! If every pattern has at least `n` bytes, a match must cover one of the short pieces that are
+//! sampled every `n - piece + 1` bytes. So only those are looked up, in a Bloom filter.
+
+use std::ops::Range;
+
+use super::forms::SHORTEST;
+
+const WORD: usize = size_of::<u64>();
+/// Using more of each pattern would skip further, but fill the filter.
+const LONGEST_USED: usize = 32;
+const INDEX_BITS: u32 = 13;
+
+pub struct Sieve {
+    stride: usize,
+    /// Keeps a piece's bytes of a word.
+    piece_mask: u64,
+    filter: Box<[u64; 1 << INDEX_BITS]>,
+}
+
+impl Sieve {
+    pub fn new(patterns: &[Vec<u8>]) -> Self {
+        let used = patterns.iter().map(Vec::len).min().unwrap_or(LONGEST_USED).clamp(SHORTEST, LONGEST_USED);
+        let piece = (used / 2 + 1).min(WORD);
+        let mut sieve = Self {
+            stride: used - piece + 1,
+            piece_mask: u64::MAX >> (8 * (WORD - piece)),
+            filter: Box::new([0; _]),
+        };
+        for bytes in patterns.iter().flat_map(|pattern| pattern.windows(piece).take(used - piece + 1)) {
+            let mut word = [0; WORD];
+            word[..piece].copy_from_slice(bytes);
+            let (index, bits) = sieve.locate(word);
+            sieve.filter[index] |= bits;
+        }
+        sieve
+    }
+
+    fn locate(&self, word: [u8; WORD]) -> (usize, u64) {
+        let hash = (u64::from_le_bytes(word) & self.piece_mask).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((hash >> (64 - INDEX_BITS)) as usize, 1 << (hash >> 45 & 63) | 1 << (hash >> 39 & 63))
+    }
+
+    /// The next positions, from `from` on, at which a match may start. At the end of the chunk
+    /// that is all the rest and one more, since a match may go on in the next chunk.
+    pub fn next_starts(&self, chunk: &[u8], from: usize) -> Range<usize> {
+        let mut sample = from + self.stride - 1;
+        while let Some(word) = chunk.get(sample..).and_then(<[u8]>::first_chunk) {
+            let (index, bits) = self.locate(*word);
+            if self.filter[index] & bits == bits {
+                return sample + 1 - self.stride..sample + 1;
+            }
+            sample += self.stride;
+        }
+        sample + 1 - self.stride..chunk.len() + 1
+    }
+}

@@ -1,0 +1,122 @@
+//! Says why an exec failed.
+
+use std::ffi::{CStr, CString, OsStr};
+use std::fmt;
+use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use nix::errno::Errno;
+
+use super::{Launch, status};
+use crate::problem::{Problem, printable};
+use crate::sys;
+use crate::variable::split_assignment;
+
+#[derive(Debug)]
+pub struct CannotRun {
+    pub problem: Problem,
+    pub status: u8,
+}
+
+impl From<Problem> for CannotRun {
+    fn from(problem: Problem) -> Self {
+        Self { problem, status: status::FAILED }
+    }
+}
+
+impl fmt::Display for CannotRun {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.problem.fmt(out)
+    }
+}
+
+impl std::error::Error for CannotRun {}
+
+/// `failures` are the files that were tried, in order.
+pub fn explain(program: &CStr, failures: &[(CString, Errno)], launch: &Launch) -> CannotRun {
+    let is_path = program.to_bytes().contains(&b'/');
+    let was_found = |(file, error): &&(CString, Errno)| {
+        path(file).exists() || is_path && *error != Errno::ENOENT && *error != Errno::ENOTDIR
+    };
+    // The last failure ended the search, unless it was one of those that `execvp` passes over.
+    let decisive = failures
+        .last()
+        .filter(|(_, error)| !matches!(error, Errno::ENOENT | Errno::EACCES))
+        .filter(was_found);
+    let Some((file, error)) = decisive.or_else(|| failures.iter().find(was_found)) else {
+        return CannotRun { problem: not_found(program.to_bytes()), status: status::NOT_FOUND };
+    };
+    let problem = match error {
+        Errno::ENOENT => missing_interpreter(file),
+        Errno::E2BIG => too_large(launch),
+        Errno::ENOEXEC => {
+            Problem::new("cannot run it: it is a binary file, and not a program for this machine")
+        }
+        Errno::EACCES if path(file).is_dir() => Problem::new("cannot run it: it is a directory"),
+        Errno::EACCES => Problem::system("cannot run it", *error)
+            .hint("if it is a program, make it executable with chmod +x"),
+        _ => Problem::system("cannot run it", *error),
+    };
+    CannotRun { problem: problem.in_file(path(file)), status: status::CANNOT_RUN }
+}
+
+/// Whether `sh` could make sense of a file that the kernel does not know.
+pub fn may_be_script(file: &CStr) -> bool {
+    !first_line(file).contains(&0)
+}
+
+fn path(file: &CStr) -> &Path {
+    Path::new(OsStr::from_bytes(file.to_bytes()))
+}
+
+fn first_line(file: &CStr) -> Vec<u8> {
+    let mut start = Vec::new();
+    let _ = std::fs::File::open(path(file)).and_then(|file| file.take(256).read_to_end(&mut start));
+    start.truncate(start.iter().position(|byte| *byte == b'\n').unwrap_or(start.len()));
+    start
+}
+
+fn not_found(program: &[u8]) -> Problem {
+    // Only the first word is shown, and nothing after `=`: the rest may be a value.
+    match (split_assignment(program), program.iter().position(u8::is_ascii_whitespace)) {
+        (Some((name, _)), space) if space.is_none_or(|space| space > name.len()) => {
+            Problem::new(format!("{}=…: command not found", printable(name)))
+                .hint("to set a variable, put -e before it")
+        }
+        (_, Some(space)) => Problem::new(format!("{} …: command not found", printable(&program[..space])))
+            .hint("no shell is put in between: give each word as its own argument, or use sh -c '…'"),
+        _ => Problem::new(format!("{}: command not found", printable(program))),
+    }
+}
+
+fn missing_interpreter(file: &CStr) -> Problem {
+    let line = first_line(file);
+    match line.strip_prefix(b"#!") {
+        Some(rest) if rest.ends_with(b"\r") => Problem::new(
+            "cannot run it: its #! line ends in CRLF, so the interpreter's name ends in a carriage return",
+        )
+        .hint("convert its line endings to LF"),
+        Some(rest) => {
+            let interpreter =
+                rest.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+            Problem::new(format!("cannot run it: its interpreter {} was not found", printable(interpreter)))
+        }
+        None => Problem::new("cannot run it: its interpreter (the dynamic loader) was not found")
+            .hint("it may have been built for another C library"),
+    }
+}
+
+fn too_large(launch: &Launch) -> Problem {
+    let sizes = launch.variables.iter().map(|(name, value)| (name.bytes().len() + 1 + value.len(), name));
+    let Some((size, name)) = sizes.max() else { return Problem::system("cannot run it", Errno::E2BIG) };
+    let cause = match sys::LONGEST_VARIABLE.filter(|longest| size > *longest) {
+        Some(longest) => {
+            format!("the variable {name} is too large (E2BIG): {size} bytes, and the system allows {longest}")
+        }
+        None => format!(
+            "the arguments and environment are too large together (E2BIG); the largest variable is {name}, at {size} bytes"
+        ),
+    };
+    Problem::new(format!("cannot run it: {cause}")).hint(format!("pass it in a file, with --as-file {name}"))
+}

@@ -1,0 +1,64 @@
+//! All that the command is given.
+
+use std::collections::BTreeSet;
+
+use crate::variable::{Name, Value};
+
+#[derive(Clone, Default)]
+pub struct Launch {
+    pub variables: Vec<(Name, Value)>,
+    /// Inherited strings that are no variables.
+    pub strays: Vec<Value>,
+    pub files: Vec<SecretFile>,
+    /// What to hide in its output, if that is masked.
+    pub masked: Option<BTreeSet<Value>>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SecretFile {
+    pub name: Name,
+    pub contents: Value,
+    pub path_variable: Name,
+}
+
+impl Launch {
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.variables.iter().find(|(other, _)| other.bytes() == name.as_bytes()).map(|(_, value)| value)
+    }
+
+    pub fn set(&mut self, name: Name, value: Value) {
+        match self.variables.iter_mut().find(|(other, _)| *other == name) {
+            Some((_, old)) => *old = value,
+            None => self.variables.push((name, value)),
+        }
+    }
+
+    pub fn remove(&mut self, name: &Name) {
+        self.variables.retain(|(other, _)| other != name);
+        self.strays.retain(|stray| {
+            stray.expose().strip_prefix(name.bytes()).is_none_or(|rest| !rest.starts_with(b"="))
+        });
+    }
+
+    /// Whether the command would get the same names and values, in whatever order.
+    pub fn is_equivalent(&self, other: &Self) -> bool {
+        fn set<T: Ord>(items: &[T]) -> BTreeSet<&T> {
+            items.iter().collect()
+        }
+        set(&self.variables) == set(&other.variables) && set(&self.files) == set(&other.files)
+    }
+
+    /// Each `NAME=value`, with a NUL after it.
+    pub(super) fn environment_block(&self) -> Vec<u8> {
+        let size = |(name, value): &(Name, Value)| name.bytes().len() + value.len() + 2;
+        let mut block = Vec::with_capacity(self.variables.iter().map(size).sum());
+        for (name, value) in &self.variables {
+            [name.bytes(), b"=", value.expose(), b"\0"].iter().for_each(|part| block.extend_from_slice(part));
+        }
+        for stray in &self.strays {
+            block.extend_from_slice(stray.expose());
+            block.push(0);
+        }
+        block
+    }
+}

@@ -1,0 +1,91 @@
+//! The command's process state: its limits, user, directory and umask.
+
+use std::path::PathBuf;
+
+use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
+use nix::sys::stat::{Mode, umask};
+use nix::unistd::{Gid, Uid};
+
+use crate::problem::Problem;
+use crate::sys::account::{self, Account};
+use crate::sys::process;
+
+#[derive(Default)]
+pub struct ProcessState {
+    pub niceness: Option<i32>,
+    pub limits: Vec<Limit>,
+    pub user: Option<User>,
+    pub directory: Option<PathBuf>,
+    pub umask: Option<Mode>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub name: &'static str,
+    pub resource: Resource,
+    pub soft: rlim_t,
+    pub hard: Option<rlim_t>,
+}
+
+#[derive(Clone)]
+pub struct User {
+    pub uid: Uid,
+    pub gid: Gid,
+    groups: Vec<Gid>,
+    /// `None` for a number that has no account.
+    pub name: Option<Vec<u8>>,
+    pub home: Vec<u8>,
+}
+
+impl User {
+    /// `USER` or `USER:GROUP`, each a name or a number. A named group is the only group.
+    pub fn find(spec: &str) -> Result<Self, Problem> {
+        let (user, group) = spec.split_once(':').unwrap_or((spec, ""));
+        let named_group = Some(group).filter(|group| !group.is_empty()).map(|group| {
+            let gid =
+                account::number(group.as_bytes()).map(Gid::from_raw).or_else(|| account::find_group(group));
+            gid.ok_or_else(|| Problem::new(format!("--user: there is no group `{group}`")))
+        });
+        let named_group = named_group.transpose()?;
+        if let Some(account) = Account::find(user) {
+            let groups = named_group.map_or_else(|| account.groups(), |gid| vec![gid]);
+            let Account { name, uid, gid, home } = account;
+            return Ok(Self { uid, gid: named_group.unwrap_or(gid), groups, name: Some(name), home });
+        }
+        let id = account::number(user.as_bytes())
+            .ok_or_else(|| Problem::new(format!("--user: there is no user `{user}`")))?;
+        // Never the caller's group, which is probably root's.
+        let gid = named_group.unwrap_or(Gid::from_raw(id));
+        Ok(Self { uid: Uid::from_raw(id), gid, groups: vec![gid], name: None, home: b"/".into() })
+    }
+}
+
+impl ProcessState {
+    /// What needs privilege comes before the change of user; the directory is entered as that user.
+    pub fn apply(&self) -> Result<(), Problem> {
+        if let Some(increment) = self.niceness {
+            process::nice(increment)
+                .map_err(|error| Problem::system("--nice: cannot change the priority", error))?;
+        }
+        for limit in &self.limits {
+            let set = getrlimit(limit.resource).and_then(|(_, hard)| {
+                setrlimit(limit.resource, limit.soft, limit.hard.unwrap_or(hard.max(limit.soft)))
+            });
+            set.map_err(|error| Problem::system(format_args!("--limit: cannot set {}", limit.name), error))?;
+        }
+        if let Some(user) = &self.user {
+            account::become_user(user.uid, user.gid, &user.groups).map_err(|error| {
+                Problem::system(format_args!("--user: cannot become uid {}", user.uid), error)
+                    .hint("only root can change user")
+            })?;
+        }
+        if let Some(directory) = &self.directory {
+            std::env::set_current_dir(directory)
+                .map_err(|error| Problem::system("--chdir: cannot enter it", error).in_file(directory))?;
+        }
+        if let Some(mask) = self.umask {
+            umask(mask);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! Starts the command as a child, and signals it.
+
+use std::io;
+
+use nix::unistd::{Pid, getpgid, getpgrp, getpid, setpgid};
+
+use super::monitor::Monitor;
+use super::seat::Seat;
+use super::streams::Streams;
+use super::{Scope, Supervision};
+use crate::console;
+use crate::problem::Problem;
+use crate::run::{CannotRun, Invocation, Launch};
+use crate::sys::platform::{self, Inbox};
+use crate::sys::signal::{Sender, Signal, Target};
+use crate::sys::{fd, process};
+use crate::variable::Value;
+
+/// systemd's variables that mean something only to the process that they name.
+const PID_VARIABLES: &str = "LISTEN_PID WATCHDOG_PID SYSTEMD_EXEC_PID";
+
+/// Fields drop in this order: the terminal is restored last.
+pub struct Child {
+    pub pid: Pid,
+    scope: Scope,
+    /// The command's parent, when the command has a terminal of its own.
+    pub monitor: Option<Monitor>,
+    pub streams: Streams,
+    pub seat: Seat,
+}
+
+impl Child {
+    pub fn start(
+        invocation: &Invocation,
+        options: &Supervision,
+        mut launch: Launch,
+        inbox: &Inbox,
+    ) -> Result<Self, Problem> {
+        let failed = |error| Problem::system("cannot start the command", error);
+        let (streams, ends, keyboard) = Streams::open(launch.masked.take())?;
+        let supervisor = getpid();
+        let mut become_command = |gate: Gate| {
+            let prepared = ends.install().map_err(failed).and_then(|()| invocation.state.apply());
+            let failure = prepared.map_or_else(CannotRun::from, |()| {
+                claim_pid_variables(&mut launch, supervisor);
+                gate.pass();
+                inbox.restore_inherited();
+                invocation.exec(&launch)
+            });
+            console::report(&failure);
+            failure.status
+        };
+
+        let scope = options.scope;
+        if let Some((keyboard, terminal)) = keyboard.zip(ends.terminal()) {
+            let (monitor, pid) = Monitor::start(terminal, &mut become_command).map_err(failed)?;
+            return Ok(Self { pid, scope, monitor: Some(monitor), streams, seat: Seat::Typing(keyboard) });
+        }
+        let (pid, _open_on_drop) = fork_gated(become_command).map_err(failed)?;
+        let mut child = Self { pid, scope, monitor: None, streams, seat: Seat::Shared };
+        if scope == Scope::Group {
+            // It fails only if the child has already died, which the supervisor will see.
+            let _ = setpgid(pid, pid);
+            child.seat = Seat::for_group(pid);
+        }
+        // The terminal may have sent these before the child existed. If the child did get one, it
+        // still has it blocked, and the two merge.
+        while let Some(early) = inbox.take() {
+            if early.sender != Sender::ChildChange && early.sender != Sender::Process(supervisor) {
+                options
+                    .rewritten(early.signal)
+                    .into_iter()
+                    .for_each(|signal| child.send(signal, early.payload));
+            }
+        }
+        Ok(child)
+    }
+
+    pub fn shares_our_group(&self) -> bool {
+        self.monitor.is_none() && getpgid(Some(self.pid)) == Ok(getpgrp())
+    }
+
+    pub fn target(&self) -> Target {
+        match self.scope {
+            Scope::Command => Target::Process(self.pid),
+            Scope::Group => Target::Group(self.pid),
+        }
+    }
+
+    pub fn send(&self, signal: Signal, payload: Option<usize>) {
+        let direct = Target::Process(self.pid);
+        // Failure means that it has just ended, which the supervisor will see.
+        let _ = match (self.target(), payload) {
+            (Target::Process(pid), Some(payload)) => platform::send_with_payload(signal, pid, payload),
+            // A command that left its group must still hear it.
+            (Target::Group(_), _) if getpgid(Some(self.pid)).is_ok_and(|group| group != self.pid) => {
+                signal.send(self.target()).and(signal.send(direct))
+            }
+            (target, _) => signal.send(target),
+        };
+    }
+
+    /// For what a terminal or a shell sends to a whole job: if the command leads a group, all of it.
+    pub fn send_to_job(&self, signal: Signal) {
+        if getpgid(Some(self.pid)) != Ok(self.pid) || signal.send(Target::Group(self.pid)).is_err() {
+            self.send(signal, None);
+        }
+    }
+}
+
+/// Holds a new child, with its signals blocked, until its parent has finished setting it up.
+pub struct Gate {
+    parent: Pid,
+    reader: io::PipeReader,
+}
+
+impl Gate {
+    /// Call it after any change of user.
+    fn pass(self) {
+        platform::die_with_parent(self.parent);
+        let _ = fd::read(&self.reader, &mut [0]);
+    }
+}
+
+/// The child's gate opens when the returned pipe is dropped.
+pub fn fork_gated(child: impl FnOnce(Gate) -> u8) -> io::Result<(Pid, Option<io::PipeWriter>)> {
+    let (reader, writer) = io::pipe()?;
+    let (gate, mut writer) = (Gate { parent: getpid(), reader }, Some(writer));
+    let pid = process::fork(|| {
+        writer = None;
+        child(gate)
+    })?;
+    Ok((pid, writer))
+}
+
+fn claim_pid_variables(launch: &mut Launch, supervisor: Pid) {
+    for (name, value) in launch.variables.iter_mut().filter(|(name, _)| name.bytes().ends_with(b"_PID")) {
+        if name.is_any_of(PID_VARIABLES) && value.expose() == supervisor.to_string().as_bytes() {
+            *value = Value::new(getpid().to_string());
+        }
+    }
+}

@@ -1,0 +1,292 @@
+//! The supervisor's loop, for one run of the command. It sleeps until something happens.
+
+use std::io;
+use std::os::fd::AsFd;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use nix::unistd::{Pid, getpgid, getpid};
+
+use super::child::Child;
+use super::forward::forward;
+use super::seat::Seat;
+use super::streams::{Drained, Patience};
+use super::watch::Watcher;
+use super::{Scope, Supervision, suspend};
+use crate::run::{Launch, status};
+use crate::sys::fd::{self, Interest};
+use crate::sys::platform::{self, Inbox};
+use crate::sys::process::{self, Change, Ending};
+use crate::sys::signal::{Received, Sender, Signal, Target};
+
+/// Nothing tells when a process group has become empty.
+const GROUP_CHECK: Duration = Duration::from_millis(10);
+
+pub enum Outcome {
+    Ended(Ending),
+    Restart(Launch),
+}
+
+/// Why envx is ending the command.
+enum Reason {
+    TimedOut,
+    Changed(Launch),
+    /// It began as a restart, and then envx was asked to end.
+    Interrupted,
+}
+
+struct Shutdown {
+    reason: Reason,
+    /// `None` once SIGKILL was sent.
+    kill_at: Option<Instant>,
+}
+
+pub struct Supervisor<'a> {
+    child: Child,
+    options: &'a Supervision,
+    inbox: &'a Inbox,
+    watcher: Option<&'a mut Watcher>,
+    reaps: bool,
+    timeout: Option<Instant>,
+    shutdown: Option<Shutdown>,
+    ending: Option<Ending>,
+    /// The last signal that envx sent the command, which tells it from one that a key sent.
+    last_signal: Option<Signal>,
+    asked_to_end: Option<Instant>,
+    waker: Option<Pid>,
+}
+
+impl<'a> Supervisor<'a> {
+    pub fn new(
+        child: Child,
+        options: &'a Supervision,
+        inbox: &'a Inbox,
+        watcher: Option<&'a mut Watcher>,
+        reaps: bool,
+        timeout: Option<Instant>,
+    ) -> Self {
+        Self {
+            child,
+            options,
+            inbox,
+            watcher,
+            reaps,
+            timeout,
+            shutdown: None,
+            ending: None,
+            last_signal: None,
+            asked_to_end: None,
+            waker: None,
+        }
+    }
+
+    pub fn run(mut self) -> Result<Outcome> {
+        loop {
+            self.collect_children()?;
+            if let Some(ending) = self.ending.filter(|_| !self.awaits_its_group()) {
+                return self.conclude(ending).context("cannot wait for the command's output");
+            }
+            self.check_clocks();
+            self.serve_events().context("cannot wait for the command")?;
+        }
+    }
+
+    fn serve_events(&mut self) -> io::Result<()> {
+        let keyboard = if let Seat::Typing(keyboard) = &self.child.seat { Some(keyboard) } else { None };
+        let watcher = self.watcher.as_deref().filter(|_| self.shutdown.is_none());
+        let mut interests = vec![
+            Interest::Read(self.inbox.as_fd()),
+            Interest::reading(self.child.monitor.as_ref().filter(|_| self.ending.is_none())),
+            keyboard.map_or(Interest::Nothing, |keyboard| keyboard.interest()),
+            watcher.map_or(Interest::Nothing, Watcher::interest),
+        ];
+        interests.extend(self.child.streams.interests());
+        let deadlines = [
+            self.next_deadline(),
+            self.ending.map(|_| Instant::now() + GROUP_CHECK),
+            keyboard.and_then(|keyboard| keyboard.deadline()),
+            watcher.and_then(Watcher::deadline),
+        ];
+        let ready = fd::wait(&interests, deadlines.into_iter().flatten().min())?;
+        let [_, monitor_ready, keyboard_ready, watcher_ready, ref relays_ready @ ..] = ready[..] else {
+            return Ok(());
+        };
+
+        // Bounded, so that a flood of signals cannot starve the rest.
+        for received in std::iter::from_fn(|| self.inbox.take()).take(64) {
+            self.receive(received);
+        }
+        self.child.streams.serve(relays_ready);
+        if let Seat::Typing(keyboard) = &mut self.child.seat
+            && keyboard.serve(keyboard_ready, self.child.pid).is_err()
+        {
+            self.child.seat = Seat::Shared;
+            self.child.streams.hang_up();
+        }
+        if let Some(monitor) = self.child.monitor.as_mut().filter(|_| monitor_ready) {
+            let change = monitor.next_change();
+            self.note_change(change)?;
+        }
+        self.serve_watcher(watcher_ready);
+        Ok(())
+    }
+
+    fn receive(&mut self, received: Received) {
+        if self.waker.is_some_and(|waker| received.sender == Sender::Process(waker))
+            && received.signal == Signal::CONT
+        {
+            return;
+        }
+        if asks_to_end(received) {
+            self.asked_to_end = Some(Instant::now());
+            if let Some(Shutdown { reason: reason @ Reason::Changed(_), .. }) = &mut self.shutdown {
+                *reason = Reason::Interrupted;
+            }
+        }
+        if received.sender != Sender::ChildChange {
+            self.last_signal = self.options.rewritten(received.signal);
+        }
+        // Once the command is reaped its pid may be another's, but a group's id stays reserved.
+        if self.ending.is_none() || self.options.scope == Scope::Group {
+            forward(received, &mut self.child, self.options);
+        }
+    }
+
+    fn collect_children(&mut self) -> io::Result<()> {
+        // A reload waits for its own helpers, so orphans are left until it is over.
+        let reaps = self.reaps && !self.watcher.as_deref().is_some_and(Watcher::is_reloading);
+        while let Some((pid, change)) = process::poll_change((!reaps).then_some(self.child.pid)) {
+            if pid == self.child.pid {
+                self.note_change(change)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn note_change(&mut self, change: Change) -> io::Result<()> {
+        match change {
+            Change::Ended(ending) => self.ending = Some(ending),
+            Change::Stopped(Signal::TTIN | Signal::TTOU) if self.lend_terminal() => {
+                self.child.send_to_job(Signal::CONT)
+            }
+            // PID 1 cannot stop, and a command that is being ended must not take envx with it.
+            Change::Stopped(_) if getpid().as_raw() == 1 || self.shutdown.is_some() => {}
+            Change::Stopped(signal) => self.stop_with_command(signal)?,
+        }
+        Ok(())
+    }
+
+    fn lend_terminal(&mut self) -> bool {
+        let leads_a_group =
+            self.child.monitor.is_none() && getpgid(Some(self.child.pid)) == Ok(self.child.pid);
+        leads_a_group && self.child.seat.lend(self.child.pid)
+    }
+
+    fn stop_with_command(&mut self, signal: Signal) -> io::Result<()> {
+        self.child.streams.drain(Patience::Brief)?;
+        // A Ctrl-Z that only the command heard must stop the script around envx too.
+        let from_keyboard =
+            self.child.seat.leave() && signal == Signal::TSTP && self.last_signal != Some(signal);
+        let target = if from_keyboard { Target::OwnGroup } else { Target::Process(getpid()) };
+        let resumed = suspend::stop_with(self.child.pid, signal, target, self.timeout);
+        (self.waker, self.last_signal) = (resumed.waker, None);
+        self.child.seat.resume();
+        // No shell could continue this job, so the bare command would not have stopped either.
+        if !resumed.had_stopped && signal == Signal::TSTP {
+            self.child.send_to_job(Signal::CONT);
+        }
+        Ok(())
+    }
+
+    fn serve_watcher(&mut self, is_ready: bool) {
+        // A command that was just asked to end gets its time to do so, and is not brought back.
+        let is_ending = self.was_just_asked_to_end();
+        if self.shutdown.is_none()
+            && self.ending.is_none()
+            && let Some(launch) =
+                self.watcher.as_mut().and_then(|watcher| watcher.serve(is_ready, !is_ending))
+        {
+            self.begin_shutdown(Reason::Changed(launch));
+        }
+    }
+
+    fn next_deadline(&self) -> Option<Instant> {
+        self.timeout.into_iter().chain(self.shutdown.as_ref().and_then(|shutdown| shutdown.kill_at)).min()
+    }
+
+    fn check_clocks(&mut self) {
+        if self.timeout.take_if(|timeout| Instant::now() >= *timeout).is_some() {
+            match &mut self.shutdown {
+                Some(shutdown) => shutdown.reason = Reason::TimedOut,
+                None => self.begin_shutdown(Reason::TimedOut),
+            }
+        }
+        if self
+            .shutdown
+            .as_mut()
+            .and_then(|shutdown| shutdown.kill_at.take_if(|time| Instant::now() >= *time))
+            .is_some()
+        {
+            self.child.send(Signal::KILL, None);
+        }
+    }
+
+    fn begin_shutdown(&mut self, reason: Reason) {
+        let signal = self.options.rewritten(Signal::TERM).unwrap_or(Signal::TERM);
+        self.last_signal = Some(signal);
+        self.child.send(signal, None);
+        // A stopped command would not act on it.
+        if platform::is_stopped(self.child.pid) != Some(false) {
+            self.child.send_to_job(Signal::CONT);
+        }
+        self.shutdown = Some(Shutdown { reason, kill_at: Some(Instant::now() + self.options.kill_after) });
+    }
+
+    /// When envx ends a group, all of it must go. SIGKILL is taken to do that.
+    fn awaits_its_group(&self) -> bool {
+        let can_wait = self.shutdown.as_ref().is_some_and(|shutdown| shutdown.kill_at.is_some());
+        self.options.scope == Scope::Group && can_wait && self.child.target().exists()
+    }
+
+    fn was_just_asked_to_end(&self) -> bool {
+        self.asked_to_end.is_some_and(|asked| asked.elapsed() < self.options.kill_after)
+    }
+
+    fn conclude(mut self, ending: Ending) -> io::Result<Outcome> {
+        let was_asked = self.was_just_asked_to_end();
+        let reason = self.shutdown.take().map(|shutdown| shutdown.reason);
+        let is_hurried = was_asked || reason.is_some() || matches!(ending, Ending::Killed(_));
+        let patience = if is_hurried {
+            Patience::Brief
+        } else {
+            Patience::Until { inbox: self.inbox, timeout: self.timeout }
+        };
+        let drained = self.child.streams.drain(patience)?;
+
+        // Only the command's group heard such a key; a calling script must hear it too.
+        if let (Seat::Lent(_), Ending::Killed(key @ (Signal::INT | Signal::QUIT))) =
+            (&self.child.seat, ending)
+            && self.last_signal != Some(key)
+            && self.child.seat.leave()
+        {
+            let _ = key.send(Target::OwnGroup);
+            return Ok(Outcome::Ended(ending));
+        }
+        Ok(Outcome::Ended(match (reason, drained, ending) {
+            (Some(Reason::Changed(launch)), ..) => return Ok(Outcome::Restart(launch)),
+            (Some(Reason::TimedOut), ..) | (_, Drained::TimedOut, _) => Ending::Exited(status::TIMED_OUT),
+            // The bare command would still have been waiting for the reader, and died of it.
+            (_, Drained::Interrupted(signal), _) => Ending::Killed(signal),
+            (_, Drained::WriteFailed, Ending::Exited(0) | Ending::Killed(Signal::PIPE)) => {
+                Ending::Exited(status::FAILED)
+            }
+            _ => ending,
+        }))
+    }
+}
+
+/// A SIGHUP from a process usually asks for a reload.
+fn asks_to_end(received: Received) -> bool {
+    Signal::ENDING.contains(&received.signal)
+        && (received.signal != Signal::HUP || received.sender == Sender::Kernel)
+}

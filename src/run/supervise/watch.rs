@@ -1,0 +1,161 @@
+//! `--watch`: resolves the environment again at intervals, and says when it has changed.
+//!
+//! Reading everything again, rather than watching inodes, sees a save by rename and a swapped
+//! link alike. It happens on a thread, because a source's command may take minutes.
+
+use std::io::{self, PipeReader, PipeWriter};
+use std::os::fd::AsFd;
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crate::console::Warnings;
+use crate::problem::{Problem, Problems};
+use crate::run::Launch;
+use crate::sys::fd::{self, Interest};
+
+/// A file may be caught half written, so a change or a fault counts only if it is seen twice.
+const SETTLE: Duration = Duration::from_millis(100);
+const CANCEL_WAIT: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Look {
+    Routine,
+    /// Right after a routine one that found news. Commands need not run again.
+    Confirming,
+}
+
+/// A launch and its warnings.
+pub type Reloaded = Result<(Launch, Vec<Problem>), Problems>;
+/// It must give up soon after the pipe's other end is closed.
+pub type Reload = Box<dyn FnMut(Look, PipeReader) -> Reloaded + Send>;
+
+pub struct Watcher {
+    interval: Duration,
+    warnings: Warnings,
+    running: Launch,
+    /// What the last look found, if it is waiting to be confirmed.
+    news: Option<Result<Launch, Problems>>,
+    warned: bool,
+    due: Instant,
+    /// Away while a reload is under way.
+    reload: Option<Reload>,
+    reloading: Option<Reloading>,
+}
+
+struct Reloading {
+    thread: JoinHandle<Option<(Reloaded, Reload)>>,
+    /// Its other end closes when the thread is done.
+    done: PipeReader,
+    cancel: PipeWriter,
+}
+
+impl Watcher {
+    pub fn new(running: Launch, interval: Duration, warnings: Warnings, reload: Reload) -> Self {
+        let due = Instant::now() + interval;
+        Self {
+            interval,
+            warnings,
+            running,
+            news: None,
+            warned: false,
+            due,
+            reload: Some(reload),
+            reloading: None,
+        }
+    }
+
+    pub(super) fn is_reloading(&self) -> bool {
+        self.reloading.is_some()
+    }
+
+    pub(super) fn interest(&self) -> Interest<'_> {
+        Interest::reading(self.reloading.as_ref().map(|reloading| &reloading.done))
+    }
+
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        self.reload.as_ref().map(|_| self.due)
+    }
+
+    /// Returns the launch to restart with. `is_ready` is the answer to [`Self::interest`].
+    pub(super) fn serve(&mut self, is_ready: bool, may_restart: bool) -> Option<Launch> {
+        if let Some(reloading) = self.reloading.take_if(|_| is_ready) {
+            let (reloaded, reload) = reloading.thread.join().ok()??;
+            self.reload = Some(reload);
+            self.due = Instant::now() + self.interval;
+            return self.judge(reloaded, may_restart);
+        }
+        if self.deadline().is_some_and(|due| Instant::now() >= due)
+            && let Err(error) = self.start_reload()
+        {
+            self.due = Instant::now() + self.interval;
+            self.warn_once(Problem::system("cannot look at the sources", error).into());
+        }
+        None
+    }
+
+    fn start_reload(&mut self) -> io::Result<()> {
+        let look = if self.news.is_some() { Look::Confirming } else { Look::Routine };
+        let ((done, finished), (cancelled, cancel)) = (io::pipe()?, io::pipe()?);
+        // Handed over only once the thread exists, so that a failure to make one loses nothing.
+        let (sender, receiver) = std::sync::mpsc::channel::<Reload>();
+        let thread = thread::Builder::new().spawn(move || {
+            let _closed_on_return = finished;
+            receiver.recv().ok().map(|mut reload| (reload(look, cancelled), reload))
+        })?;
+        let _ = self.reload.take().map(|reload| sender.send(reload));
+        self.reloading = Some(Reloading { thread, done, cancel });
+        Ok(())
+    }
+
+    fn judge(&mut self, reloaded: Reloaded, may_restart: bool) -> Option<Launch> {
+        match (reloaded, self.news.take()) {
+            (Ok((launch, _)), _) if launch.is_equivalent(&self.running) || !may_restart => {
+                self.warned = false
+            }
+            (Ok((mut launch, warnings)), Some(Ok(seen))) if launch.is_equivalent(&seen) => {
+                self.warned = false;
+                self.warnings.print(&warnings);
+                // The new command may still print an old value, from a file or a log.
+                if let Some(old) = self.running.masked.take() {
+                    launch.masked.get_or_insert_default().extend(old);
+                }
+                self.running = launch.clone();
+                return Some(launch);
+            }
+            (Err(problems), Some(Err(_))) => self.warn_once(problems),
+            (Err(_), _) if self.warned => {}
+            (news, _) => {
+                self.news = Some(news.map(|(launch, _)| launch));
+                self.due = Instant::now() + SETTLE;
+            }
+        }
+        None
+    }
+
+    fn warn_once(&mut self, problems: Problems) {
+        if !std::mem::replace(&mut self.warned, true) {
+            let first = problems.0.into_iter().next();
+            self.warnings.print(
+                first
+                    .map(|problem| {
+                        problem.reworded(|cause| format!("{cause}; the command keeps running as it is"))
+                    })
+                    .as_slice(),
+            );
+        }
+    }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        if let Some(Reloading { done, cancel, .. }) = self.reloading.take() {
+            drop(cancel);
+            // Bounded: a read of a dead network mount cannot be cancelled.
+            let give_up = Instant::now() + CANCEL_WAIT;
+            while Instant::now() < give_up
+                && fd::wait(&[Interest::Read(done.as_fd())], Some(give_up)).is_ok_and(|ready| !ready[0])
+            {
+            }
+        }
+    }
+}
