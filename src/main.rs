@@ -1,1 +1,65 @@
-fn main() {}
+//! Parses the arguments, runs one subcommand, and turns its result into an exit status.
+
+#![no_main]
+
+use std::os::unix::ffi::OsStrExt;
+
+use anyhow::Result;
+use envx::cli::{self, Command, Usage};
+use envx::commands::{check, completions, envdir, exec, export, get, init, list, secret};
+use envx::console;
+use envx::environment::Inherited;
+use envx::run::{CannotRun, status};
+use envx::sys::process::Ending;
+use envx::sys::signal;
+use envx::sys::startup::Startup;
+
+envx::entry_point!(start);
+
+fn start(startup: Startup) -> u8 {
+    let (arguments, inherited) = (startup.arguments, Inherited(startup.environment.leak()));
+    if let Some((program, words)) = arguments.split_first()
+        && program.rsplit(|byte| *byte == b'/').next() == Some(b"envdir")
+    {
+        return envdir::run(words, inherited);
+    }
+    let (failure_status, usage_status) = match arguments.get(1).copied() {
+        Some(b"exec") => (status::FAILED, status::FAILED),
+        Some(b"envdir") => (1, envdir::USAGE_STATUS),
+        _ => (1, 2),
+    };
+    let result = match cli::parse(&arguments) {
+        Ok(command) => run(command, inherited),
+        Err(Usage::Help(text)) => console::print(text).map(|()| Ending::Exited(0)).map_err(Into::into),
+        Err(Usage::Mistake(text)) => {
+            console::write_stderr(&text);
+            return usage_status;
+        }
+    };
+    match result {
+        Ok(Ending::Exited(status)) => status,
+        Ok(Ending::Killed(signal)) => signal::die_by(signal),
+        Err(error) => {
+            console::report(format_args!("{error:#}"));
+            error.downcast_ref::<CannotRun>().map_or(failure_status, |failure| failure.status)
+        }
+    }
+}
+
+fn run(command: Command, inherited: Inherited<'static>) -> Result<Ending> {
+    match command {
+        Command::Exec(args) => return exec::run(args, inherited),
+        Command::Envdir(args) => {
+            let words: Vec<_> = args.words.iter().map(|word| word.as_bytes()).collect();
+            return Ok(Ending::Exited(envdir::run(&words, inherited)));
+        }
+        Command::List(args) => list::run(args, inherited),
+        Command::Get(args) => get::run(args, inherited),
+        Command::Check(args) => check::run(args, inherited),
+        Command::Export(args) => export::run(args, inherited),
+        Command::Init => init::run(),
+        Command::Secret(command) => secret::run(command, inherited),
+        Command::Completions(args) => completions::run(args.shell),
+    }
+    .map(|()| Ending::Exited(0))
+}

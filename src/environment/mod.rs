@@ -98,6 +98,11 @@ impl Environment {
         self.variables.iter().find(|variable| variable.name == *name)
     }
 
+    pub fn secrets(&self) -> impl Iterator<Item = &Value> {
+        let secret = self.variables.iter().filter(|variable| variable.secret);
+        secret.map(|variable| &variable.value).chain(&self.ingredients)
+    }
+
     /// The variables that did not come from the caller, by name.
     pub fn loaded(&self) -> Vec<&Variable> {
         let mut loaded: Vec<_> = self.variables.iter().filter(|variable| variable.is_loaded()).collect();

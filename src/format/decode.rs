@@ -39,6 +39,19 @@ pub fn marked(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Problem> {
     }
 }
 
+/// The reverse of [`text`]: `clean` with the byte-order mark, encoding and line endings of `model`.
+pub fn saved_like(model: &[u8], clean: &str) -> Vec<u8> {
+    let has_crlf = marked(model).is_ok_and(|text| memchr::memmem::find(&text, b"\r\n").is_some());
+    let text = if has_crlf { Cow::Owned(clean.replace('\n', "\r\n")) } else { Cow::Borrowed(clean) };
+    let units = || [0xFEFF].into_iter().chain(text.encode_utf16());
+    match model {
+        [0xFF, 0xFE, ..] => units().flat_map(u16::to_le_bytes).collect(),
+        [0xFE, 0xFF, ..] => units().flat_map(u16::to_be_bytes).collect(),
+        _ if model.starts_with(UTF8_BOM) => [UTF8_BOM, text.as_bytes()].concat(),
+        _ => text.as_bytes().to_vec(),
+    }
+}
+
 /// For the formats that are defined over Unicode.
 pub fn utf8(text: &[u8]) -> Result<&str, Problem> {
     str::from_utf8(text).map_err(|error| {

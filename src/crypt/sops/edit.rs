@@ -60,6 +60,11 @@ impl Editor {
         }
     }
 
+    /// The text so far. Its MAC is stale until [`Self::finish`].
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub fn set(&mut self, new: Values) -> Result<(), Problem> {
         let (file, sops_key) = self.parsed()?;
         let rule = &file.metadata.rule;

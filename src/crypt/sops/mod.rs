@@ -12,8 +12,6 @@ mod rule;
 mod store;
 mod walk;
 
-use memchr::memmem;
-
 use crate::format::tree::Node;
 use crate::format::{Format, Reading, detect};
 use crate::problem::Problem;
@@ -36,7 +34,8 @@ impl<'a> SopsFile<'a> {
         let has =
             |word: &[u8]| memchr::memchr_iter(word[0], text).any(|start| text[start..].starts_with(word));
         let has_ciphertext = has(envelope::PREFIX.as_bytes());
-        if !has_ciphertext && !(has(b"sops") && memmem::find(text, b"lastmodified").is_some()) {
+        let may_be_sops = has_ciphertext || has(b"lastmodified");
+        if !may_be_sops {
             return Ok(None);
         }
         let format = detect::by_content(text);

@@ -1,0 +1,142 @@
+//! The command line. Help, the man page and the completions are all made from these definitions.
+
+pub mod env;
+pub mod run;
+pub mod secret;
+mod steps;
+mod usage;
+mod values;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use env::EnvArgs;
+use run::RunArgs;
+use secret::SecretCommand;
+pub use usage::{Usage, parse};
+
+/// Run a command with variables and secrets from files, directories and secret managers
+#[derive(Parser)]
+#[command(name = "envx", bin_name = "envx", version, max_term_width = 100, args_override_self = true)]
+#[command(after_help = "Example:\n  envx exec -f config.yaml -d /run/secrets -- mybinary args")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+#[command(defer = true)]
+#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
+pub enum Command {
+    /// Build the environment and run a command in it
+    #[command(override_usage = "envx exec [OPTIONS] [--] COMMAND [ARG]...")]
+    Exec(ExecArgs),
+    /// Show each variable and where it came from, with secrets hidden
+    List(ListArgs),
+    /// Print one variable's value
+    Get(GetArgs),
+    /// Load everything and report all that is wrong, without running anything
+    Check(EnvArgs),
+    /// Write the loaded variables in another program's format
+    Export(ExportArgs),
+    /// Write an envx.yaml that adopts the .env or envdir that is already here
+    Init,
+    /// Keep secrets in an encrypted file that can be committed
+    #[command(subcommand)]
+    Secret(SecretCommand),
+    /// Run a command exactly as daemontools' envdir does
+    #[command(override_usage = "envx envdir DIR COMMAND [ARG]...")]
+    Envdir(EnvdirArgs),
+    /// Print a shell's completion script
+    Completions(CompletionsArgs),
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct ExecArgs {
+    /// The command and its arguments; all that follows it belongs to it
+    #[arg(required = true, trailing_var_arg = true, value_hint = ValueHint::CommandWithArguments)]
+    pub command: Vec<OsString>,
+    #[command(flatten)]
+    pub env: EnvArgs,
+    #[command(flatten)]
+    pub run: RunArgs,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct ListArgs {
+    /// Show inherited variables too, with their values hidden
+    #[arg(long)]
+    pub all: bool,
+    /// Show hidden values
+    #[arg(long)]
+    pub reveal: bool,
+    /// Print a JSON array instead of a table
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub env: EnvArgs,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct GetArgs {
+    /// The variable; its exact bytes are printed, with a newline added only on a terminal
+    #[arg(value_parser = values::name())]
+    pub name: crate::variable::Name,
+    #[command(flatten)]
+    pub env: EnvArgs,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct ExportArgs {
+    /// What will read the output
+    #[arg(long, value_enum, default_value_t = ExportFormat::Sh)]
+    pub format: ExportFormat,
+    /// Write here, atomically and with mode 0600, instead of to standard output
+    #[arg(short, long, value_name = "PATH", required_if_eq("format", "envdir"))]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub env: EnvArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ExportFormat {
+    Sh,
+    Fish,
+    Dotenv,
+    Json,
+    Yaml,
+    Docker,
+    Systemd,
+    Make,
+    Envdir,
+    Github,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct EnvdirArgs {
+    /// The directory, then the command and its arguments
+    #[arg(value_name = "DIR COMMAND", trailing_var_arg = true, allow_hyphen_values = true, value_hint = ValueHint::CommandWithArguments)]
+    pub words: Vec<OsString>,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct CompletionsArgs {
+    /// The shell that will read it
+    #[arg(value_enum)]
+    pub shell: Shell,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Shell {
+    Bash,
+    Zsh,
+    Fish,
+}

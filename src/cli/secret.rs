@@ -1,0 +1,81 @@
+//! `envx secret`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, ValueHint};
+
+use super::values;
+use crate::variable::Name;
+
+#[derive(Subcommand)]
+#[command(defer = true)]
+pub enum SecretCommand {
+    /// Make a private key, and print its public key
+    Keygen {
+        /// Where to write it [default: where sops and envx look for it]
+        #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+        output: Option<PathBuf>,
+    },
+    /// Store one value, read from standard input or a hidden prompt
+    Set {
+        #[command(flatten)]
+        file: FileArgs,
+        /// The variable
+        #[arg(value_parser = values::name())]
+        name: Name,
+        /// Refused: an argument shows in `ps` and in the shell's history.
+        #[arg(hide = true, allow_negative_numbers = true)]
+        value: Vec<OsString>,
+        #[command(flatten)]
+        recipients: RecipientArgs,
+    },
+    /// Remove one value
+    Unset {
+        #[command(flatten)]
+        file: FileArgs,
+        /// The variable
+        #[arg(value_parser = values::name())]
+        name: Name,
+    },
+    /// Store every variable of a plain file or envdir
+    Import {
+        #[command(flatten)]
+        file: FileArgs,
+        /// A YAML, JSON or dotenv file, or an envdir; - is standard input
+        #[arg(value_hint = ValueHint::AnyPath)]
+        plain: PathBuf,
+        #[command(flatten)]
+        recipients: RecipientArgs,
+    },
+    /// Change who can read the file; with no --add, or any --remove, it gets a new data key
+    Rekey {
+        #[command(flatten)]
+        file: FileArgs,
+        /// Let this public key read the file
+        #[arg(long, value_name = "RECIPIENT")]
+        add: Vec<String>,
+        /// Stop this public key from reading the file
+        #[arg(long, value_name = "RECIPIENT")]
+        remove: Vec<String>,
+    },
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct FileArgs {
+    /// The SOPS YAML file
+    #[arg(short, long, value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// An age or SSH private key, tried before those that sops would find
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub identity: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct RecipientArgs {
+    /// A public key that can read a new file [default: from .sops.yaml, else your own]
+    #[arg(short, long)]
+    pub recipient: Vec<String>,
+}

@@ -1,0 +1,39 @@
+//! `envx check`.
+
+use anyhow::Result;
+
+use crate::cli::env::EnvArgs;
+use crate::console::Warnings;
+use crate::environment::Inherited;
+use crate::helper::OnFailure;
+use crate::problem::{Problem, Problems};
+use crate::resolve::Resolver;
+use crate::run::Launch;
+use crate::{delivery, sys};
+
+pub fn run(args: EnvArgs, inherited: Inherited<'static>) -> Result<()> {
+    let mut resolver = Resolver::new(args.into(), inherited)?;
+    let resolved = resolver.resolve(OnFailure::KeepGoing);
+    let (mut errors, mut warnings) = (resolved.errors, resolved.warnings);
+    match delivery::launch(resolved.environment, &resolved.delivery, None) {
+        Ok((launch, more)) => warnings.extend(more.into_iter().chain(too_large_to_exec(&launch))),
+        Err(problems) => errors.extend(problems.0),
+    }
+    if resolver.warnings() == Warnings::Fail {
+        errors.append(&mut warnings);
+    }
+    resolver.warnings().print(&warnings);
+    Ok(Problems(errors).or(())?)
+}
+
+fn too_large_to_exec(launch: &Launch) -> impl Iterator<Item = Problem> {
+    let is_too_large = |size| sys::LONGEST_VARIABLE.is_some_and(|longest| size > longest);
+    launch
+        .variables
+        .iter()
+        .filter(move |(name, value)| is_too_large(name.bytes().len() + 1 + value.len()))
+        .map(|(name, _)| {
+            Problem::new(format!("{name} is too large for a command's environment"))
+                .hint(format!("pass it in a file, with --as-file {name}"))
+        })
+}

@@ -1,0 +1,21 @@
+//! `envx get`.
+
+use anyhow::Result;
+
+use crate::cli::GetArgs;
+use crate::console;
+use crate::environment::Inherited;
+use crate::problem::{Problem, suggestion};
+
+pub fn run(args: GetArgs, inherited: Inherited<'static>) -> Result<()> {
+    let environment = super::environment(args.env, inherited)?;
+    let Some(variable) = environment.get(&args.name) else {
+        let loaded: Vec<_> = environment.loaded().iter().map(|variable| variable.name.to_string()).collect();
+        let problem = Problem::new(format!("{} is not set", args.name));
+        let hint = suggestion(&args.name.to_string(), loaded.iter().map(String::as_str));
+        return Err(if loaded.is_empty() { problem } else { problem.hint(hint) }.into());
+    };
+    let value = variable.value.expose();
+    let ends_the_line = console::stdout_is_terminal() && !value.ends_with(b"\n");
+    Ok(console::print([value, if ends_the_line { b"\n" } else { b"" }].concat())?)
+}

@@ -1,0 +1,99 @@
+//! `envx list`.
+
+use anyhow::Result;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use unicode_width::UnicodeWidthStr;
+
+use crate::cli::ListArgs;
+use crate::console;
+use crate::environment::{Inherited, Origin, Variable};
+use crate::format::quote;
+use crate::problem::printable;
+use crate::variable::Value;
+
+const HEADINGS: [&str; 4] = ["NAME", "SOURCE", "OVERRIDES", "VALUE"];
+const HIDDEN: &str = "***";
+const BOLD: &str = "1";
+const DIM: &str = "2";
+const CYAN: &str = "36";
+/// One very long cell must not push the others off the screen.
+const WIDEST_PADDING: usize = 120;
+
+struct Row<'a> {
+    variable: &'a Variable,
+    shown: Option<&'a Value>,
+}
+
+pub fn run(args: ListArgs, inherited: Inherited<'static>) -> Result<()> {
+    let environment = super::environment(args.env, inherited)?;
+    let listed = environment.variables.iter().filter(|variable| args.all || variable.is_loaded());
+    let is_shown = |variable: &Variable| args.reveal || variable.is_loaded() && !variable.secret;
+    let mut rows: Vec<_> = listed
+        .map(|variable| Row { variable, shown: is_shown(variable).then_some(&variable.value) })
+        .collect();
+    rows.sort_by_key(|row| &row.variable.name);
+
+    let wants_colour =
+        inherited.get(b"NO_COLOR").is_none_or(<[u8]>::is_empty) && inherited.get(b"TERM") != Some(b"dumb");
+    Ok(console::print(if args.json {
+        json(&rows)
+    } else {
+        table(&rows, wants_colour && console::stdout_is_terminal())
+    })?)
+}
+
+fn table(rows: &[Row], coloured: bool) -> String {
+    let cells = |Row { variable, shown }: &Row| {
+        let overrides: Vec<_> = variable.overrides.iter().rev().map(Origin::to_string).collect();
+        [
+            (printable(variable.name.bytes()), Some(CYAN)),
+            (variable.origin.to_string(), None),
+            (if overrides.is_empty() { "-".into() } else { overrides.join(", ") }, Some(DIM)),
+            shown.map_or_else(|| (HIDDEN.into(), Some(DIM)), |value| (printable(value.expose()), None)),
+        ]
+    };
+    let headings = HEADINGS.map(|heading| (heading.to_owned(), Some(BOLD)));
+    let lines: Vec<_> = [headings].into_iter().chain(rows.iter().map(cells)).collect();
+    let width = |column: usize| {
+        lines.iter().map(|line| line[column].0.width()).max().unwrap_or(0).min(WIDEST_PADDING)
+    };
+    let widths = [width(0), width(1), width(2)];
+
+    let mut table = String::new();
+    for line in &lines {
+        for (column, (text, style)) in line.iter().enumerate() {
+            match style.filter(|_| coloured) {
+                Some(style) => table.extend(["\x1b[", style, "m", text, "\x1b[0m"]),
+                None => table.push_str(text),
+            }
+            match widths.get(column) {
+                Some(width) => table.push_str(&" ".repeat(width.saturating_sub(text.width()) + 2)),
+                None => table.push('\n'),
+            }
+        }
+    }
+    table
+}
+
+fn json(rows: &[Row]) -> String {
+    let mut objects = Vec::new();
+    for Row { variable, shown } in rows {
+        let name = str::from_utf8(variable.name.bytes())
+            .map_or_else(|_| printable(variable.name.bytes()), String::from);
+        let overrides: Vec<_> =
+            variable.overrides.iter().rev().map(|origin| quote::json(&origin.to_string())).collect();
+        // JSON cannot hold other bytes, and a lossy string would pass for the value.
+        let value = shown.map_or_else(String::new, |value| match value.expose_text() {
+            Some(text) => format!(", \"value\": {}", quote::json(text)),
+            None => format!(", \"value_base64\": \"{}\"", BASE64_STANDARD.encode(value.expose())),
+        });
+        objects.push(format!(
+            "\n  {{\"name\": {}, \"source\": {}, \"secret\": {}, \"overrides\": [{}]{value}}}",
+            quote::json(&name),
+            quote::json(&variable.origin.to_string()),
+            variable.secret,
+            overrides.join(", "),
+        ));
+    }
+    format!("[{}\n]\n", objects.join(","))
+}

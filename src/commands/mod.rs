@@ -1,0 +1,19 @@
+//! One file for each subcommand: the glue between the command line and the rest.
+
+pub mod check;
+pub mod completions;
+pub mod envdir;
+pub mod exec;
+pub mod export;
+pub mod get;
+pub mod init;
+pub mod list;
+pub mod secret;
+
+use crate::cli::env::EnvArgs;
+use crate::environment::{Environment, Inherited};
+use crate::resolve::Resolver;
+
+fn environment(args: EnvArgs, inherited: Inherited<'static>) -> anyhow::Result<Environment> {
+    Ok(Resolver::new(args.into(), inherited)?.load()?.environment)
+}

@@ -1,0 +1,129 @@
+//! `envx secret`.
+
+mod clock;
+mod store;
+
+use std::fs::DirBuilder;
+use std::io::{self, IsTerminal};
+use std::os::unix::fs::DirBuilderExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::atomic::{self, Access};
+use crate::cli::secret::{FileArgs, SecretCommand};
+use crate::console::{self, Warnings};
+use crate::crypt::identity::{self, Identity};
+use crate::crypt::keyring::Keyring;
+use crate::crypt::recipient::{Recipient, same_key};
+use crate::crypt::sops::edit::Values;
+use crate::environment::Inherited;
+use crate::plan::{Source, SourceKind, Step};
+use crate::problem::{Problem, label};
+use crate::resolve::{Request, Resolver, Search};
+use crate::sys::fd::STDIN;
+use crate::variable::{Name, Value, file_value};
+use crate::{file, prompt};
+use store::{IfMissing, Store};
+
+pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> {
+    let store = |file: FileArgs| Store::new(file.file, file.identity, inherited);
+    match command {
+        SecretCommand::Keygen { output } => keygen(output, inherited)?,
+        SecretCommand::Set { file, name, recipients, .. } => {
+            let if_missing = IfMissing::Create(parse_recipients(&recipients.recipient)?);
+            let value = read_value(&name)?;
+            store(file).edit(if_missing, |editor| editor.set(Values::from([(name, Some(value))])))?;
+        }
+        SecretCommand::Unset { file, name } => {
+            store(file).edit(IfMissing::Fail, |editor| editor.unset(&name))?
+        }
+        SecretCommand::Import { file, plain, recipients } => {
+            let if_missing = IfMissing::Create(parse_recipients(&recipients.recipient)?);
+            let values = read_plain(plain, &file.identity, inherited)?;
+            store(file).edit(if_missing, |editor| editor.set(values))?;
+        }
+        SecretCommand::Rekey { file, add, remove } => {
+            let added = parse_recipients(&add)?;
+            store(file).edit(IfMissing::Fail, |editor| {
+                editor.add_recipients(added)?;
+                if add.is_empty() || !remove.is_empty() { editor.rotate(&remove) } else { Ok(()) }
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn parse_recipients(texts: &[String]) -> Result<Vec<Recipient>, Problem> {
+    // sops takes several age keys with commas between them.
+    let keys =
+        texts.iter().flat_map(|text| text.splitn(if text.starts_with("age1") { usize::MAX } else { 1 }, ','));
+    let mut recipients = Vec::<Recipient>::new();
+    for recipient in keys.map(Recipient::parse) {
+        let recipient = recipient?;
+        if !recipients.iter().any(|other| same_key(&other.text, &recipient.text)) {
+            recipients.push(recipient);
+        }
+    }
+    Ok(recipients)
+}
+
+fn read_value(name: &Name) -> Result<Value, Problem> {
+    let value = if STDIN.is_terminal() {
+        Value::new(prompt::ask_hidden(&format!("Value for {name}: "))?)
+    } else {
+        file_value(file::read_stdin()?.expose())
+    };
+    value.check_for(name)?;
+    if value.is_empty() {
+        Warnings::Print.print(&[Problem::new(format!("the value of {name} is empty"))]);
+    }
+    Ok(value)
+}
+
+/// What `envx exec -f PLAIN` would set and unset.
+fn read_plain(path: PathBuf, identities: &[PathBuf], inherited: Inherited<'static>) -> Result<Values> {
+    let kind = match path {
+        _ if path == Path::new("-") => SourceKind::Stdin,
+        _ if path.is_dir() => SourceKind::Dir(path),
+        _ => SourceKind::File(path),
+    };
+    let mut request = Request { search: Search::Off, identities: identities.to_vec(), ..Request::default() };
+    request.plan.steps.push(Step::Source(Source::new(kind, Default::default)));
+    let environment = Resolver::new(request, inherited)?.load()?.environment;
+    let set = environment
+        .loaded()
+        .into_iter()
+        .map(|variable| (variable.name.clone(), Some(variable.value.clone())));
+    Ok(set.chain(environment.removed.iter().map(|name| (name.clone(), None))).collect())
+}
+
+fn keygen(output: Option<PathBuf>, inherited: Inherited<'static>) -> Result<(), Problem> {
+    let path = output.or_else(|| Keyring::new(Vec::new(), inherited).default_key_file());
+    let path = path.ok_or_else(|| {
+        Problem::new("HOME is not set, so there is no default place for a key").hint("name one with -o")
+    })?;
+    let (key_file, public_key) = identity::generate(&clock::now());
+    let directory = DirBuilder::new().recursive(true).mode(0o700).create(atomic::directory_of(&path));
+    directory.and_then(|()| atomic::create(&path, key_file.as_bytes(), Access::Private)).map_err(
+        |error| {
+            if error.kind() != io::ErrorKind::AlreadyExists {
+                return Problem::system("cannot write it", error).in_file(&path);
+            }
+            let text = path.is_file().then(|| file::read_path(&path).ok()).flatten().unwrap_or_default();
+            let existing =
+                Identity::parse_all(text.expose()).unwrap_or_default().iter().find_map(Identity::public_key);
+            let known = existing.map(|key| format!("its public key is {key}; ")).unwrap_or_default();
+            Problem::new("it already exists, and a key is never overwritten")
+                .in_file(&path)
+                .hint(format!("{known}make another with -o PATH"))
+        },
+    )?;
+    if console::stdout_is_terminal() {
+        console::report(format_args!(
+            "wrote the private key to {}; back it up. Its public key is:",
+            label(&path)
+        ));
+    }
+    console::print(public_key + "\n")
+}

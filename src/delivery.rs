@@ -1,0 +1,73 @@
+//! An environment to what the command is given: variables, files, and secrets to mask.
+
+use crate::environment::{Environment, Variable};
+use crate::mask::forms;
+use crate::plan::{AsFile, Delivery};
+use crate::problem::{Problem, Problems};
+use crate::run::state::User;
+use crate::run::{Launch, SecretFile};
+use crate::variable::{Name, Value};
+
+/// The launch, and warnings about it.
+pub fn launch(
+    environment: Environment,
+    delivery: &Delivery,
+    user: Option<&User>,
+) -> Result<(Launch, Vec<Problem>), Problems> {
+    let files = secret_files(&environment, &delivery.as_files)?;
+    let is_masked = delivery.mask == Some(true);
+    let warnings = environment.variables.iter().filter(|_| is_masked).filter_map(too_short_to_mask).collect();
+    let masked = is_masked.then(|| environment.secrets().cloned().collect());
+    let identity = user.map(|user| identity_variables(user, &environment)).unwrap_or_default();
+
+    let variables =
+        environment.variables.into_iter().map(|variable| (variable.name, variable.value)).collect();
+    let mut launch = Launch { variables, strays: environment.strays, files: Vec::new(), masked };
+    for (name, value) in identity {
+        match value {
+            Some(value) => launch.set(name, value),
+            None => launch.remove(&name),
+        }
+    }
+    files.iter().for_each(|file| launch.remove(&file.name));
+    Ok((Launch { files, ..launch }, warnings))
+}
+
+fn secret_files(environment: &Environment, as_files: &[AsFile]) -> Result<Vec<SecretFile>, Problems> {
+    let (mut files, mut problems) = (Vec::<SecretFile>::new(), Problems::default());
+    for AsFile { name, path_variable } in as_files.iter().cloned() {
+        match (environment.get(&name), files.iter().find(|other| other.path_variable == path_variable)) {
+            (None, _) => problems.0.push(Problem::new(format!("--as-file: {name} is not set"))),
+            (_, Some(other)) => {
+                problems.0.push(Problem::new(format!(
+                    "--as-file: {} and {name} would both set {path_variable}",
+                    other.name
+                )));
+            }
+            (Some(variable), None) => {
+                files.push(SecretFile { name, contents: variable.value.clone(), path_variable })
+            }
+        }
+    }
+    problems.or(files)
+}
+
+fn too_short_to_mask(variable: &Variable) -> Option<Problem> {
+    (variable.secret && forms::is_short_credential(&variable.name, &variable.value)).then(|| {
+        let cause = format!("{} is not masked: it is shorter than {} bytes", variable.name, forms::SHORTEST);
+        variable.origin.locate(Problem::new(cause))
+    })
+}
+
+/// What `--user` sets or removes, less what a layer has already decided.
+fn identity_variables(user: &User, environment: &Environment) -> Vec<(Name, Option<Value>)> {
+    let (home, account) = (Some(Value::new(&user.home)), user.name.as_ref().map(Value::new));
+    let is_decided = |name: &Name| {
+        environment.get(name).is_some_and(Variable::is_loaded) || environment.removed.contains(name)
+    };
+    let all = [("HOME", home), ("USER", account.clone()), ("LOGNAME", account)];
+    all.into_iter()
+        .map(|(name, value)| (Name::known(name), value))
+        .filter(|(name, _)| !is_decided(name))
+        .collect()
+}
