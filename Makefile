@@ -27,7 +27,7 @@ test:
 
 # Rewrites man/envx.1 and completions/ from the definitions in src/cli.
 generate:
-	ENVX_REGENERATE=1 $(CARGO) test --test envx generated
+	ENVX_REGENERATE=1 $(CARGO) test --test envx generated::the_files_are_fresh
 
 bench: $(BINARY)
 	benches/run

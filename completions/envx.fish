@@ -1,0 +1,275 @@
+# Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
+function __fish_envx_global_optspecs
+    string join \n h/help V/version
+end
+
+function __fish_envx_needs_command
+    # Figure out if the current invocation already has a command.
+    set -l cmd (commandline -opc)
+    set -e cmd[1]
+    argparse -s (__fish_envx_global_optspecs) -- $cmd 2>/dev/null
+    or return
+    if set -q argv[1]
+        # Also print the command, so this can be used to figure out what it is.
+        echo $argv[1]
+        return 1
+    end
+    return 0
+end
+
+function __fish_envx_using_subcommand
+    set -l cmd (__fish_envx_needs_command)
+    test -z "$cmd"
+    and return 1
+    contains -- $cmd[1] $argv
+end
+
+complete -c envx -n "__fish_envx_needs_command" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_needs_command" -s V -l version -d 'Print version'
+complete -c envx -n "__fish_envx_needs_command" -f -a "exec" -d 'Build the environment and run a command in it'
+complete -c envx -n "__fish_envx_needs_command" -f -a "list" -d 'Show each variable and where it came from, with secrets hidden'
+complete -c envx -n "__fish_envx_needs_command" -f -a "get" -d 'Print one variable\'s value'
+complete -c envx -n "__fish_envx_needs_command" -f -a "check" -d 'Load everything and report all that is wrong, without running anything'
+complete -c envx -n "__fish_envx_needs_command" -f -a "export" -d 'Write the loaded variables in another program\'s format'
+complete -c envx -n "__fish_envx_needs_command" -f -a "init" -d 'Write an envx.yaml that adopts the .env or envdir that is already here'
+complete -c envx -n "__fish_envx_needs_command" -f -a "secret" -d 'Keep secrets in an encrypted file that can be committed'
+complete -c envx -n "__fish_envx_needs_command" -f -a "envdir" -d 'Run a command exactly as daemontools\' envdir does'
+complete -c envx -n "__fish_envx_needs_command" -f -a "completions" -d 'Print a shell\'s completion script'
+complete -c envx -n "__fish_envx_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c envx -n "__fish_envx_using_subcommand exec" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is standard input' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -l yaml -d 'A file that is YAML, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -l json-file -d 'A file that is JSON, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -l dotenv -d 'A file that is dotenv, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -s d -l dir -d 'A directory with a file for each variable: an envdir, or a mounted secret volume' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand exec" -l file-if-exists -d 'As --file, but skipped when absent' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand exec" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -s e -l env -d 'Set one variable' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -s u -l unset -d 'Remove the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l keep -d 'Under --clean, still inherit the variables that match' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+all\t''
+none\t''"
+complete -c envx -n "__fish_envx_using_subcommand exec" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l kill-after -d 'Send KILL this long after the TERM of --timeout or --watch [default: 10s]' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l watch-interval -d 'How often --watch looks [default: 500ms for files, 1m for commands and AWS]' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l as-file -d 'Pass NAME in a private file, with its path in NAME_FILE (or VAR)' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l user -d 'Read the sources as the caller, then run as this user; names or numbers' -r -f -a "(__fish_complete_users)"
+complete -c envx -n "__fish_envx_using_subcommand exec" -s C -l chdir -d 'Run in this directory; sources are read first' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand exec" -l umask -d 'Set the file mode mask, in octal' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l nice -d 'Add N to the niceness' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l limit -d 'Set a resource limit, as in nofile=1024:4096 or core=unlimited' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l argv0 -d 'Give the command this argv[0]' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l lock -d 'Wait for an exclusive lock on FILE, and hold it while the command runs' -r -F
+complete -c envx -n "__fish_envx_using_subcommand exec" -s i -l clean -d 'Inherit nothing'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l no-config -d 'Look for neither envx.yaml nor .env'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l strict -d 'Make warnings errors'
+complete -c envx -n "__fish_envx_using_subcommand exec" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand exec" -s s -l supervise -d 'Stay as the command\'s parent, and pass on its signals and status'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l group -d 'Give the command its own process group, and signal all of it'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l reap -d 'Adopt and reap orphans, as is always done as PID 1 (Linux only)'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l watch -d 'Restart the command when its environment changes'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l mask -d 'Write *** for each secret in the command\'s output'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l no-mask -d 'Do not mask, though the project file says to'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l no-wait -d 'Fail at once if another process holds the lock'
+complete -c envx -n "__fish_envx_using_subcommand exec" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand list" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is standard input' -r -F
+complete -c envx -n "__fish_envx_using_subcommand list" -l yaml -d 'A file that is YAML, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand list" -l json-file -d 'A file that is JSON, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand list" -l dotenv -d 'A file that is dotenv, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand list" -s d -l dir -d 'A directory with a file for each variable: an envdir, or a mounted secret volume' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand list" -l file-if-exists -d 'As --file, but skipped when absent' -r -F
+complete -c envx -n "__fish_envx_using_subcommand list" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand list" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -s e -l env -d 'Set one variable' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -s u -l unset -d 'Remove the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l keep -d 'Under --clean, still inherit the variables that match' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+all\t''
+none\t''"
+complete -c envx -n "__fish_envx_using_subcommand list" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand list" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand list" -l all -d 'Show inherited variables too, with their values hidden'
+complete -c envx -n "__fish_envx_using_subcommand list" -l reveal -d 'Show hidden values'
+complete -c envx -n "__fish_envx_using_subcommand list" -l json -d 'Print a JSON array instead of a table'
+complete -c envx -n "__fish_envx_using_subcommand list" -s i -l clean -d 'Inherit nothing'
+complete -c envx -n "__fish_envx_using_subcommand list" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand list" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
+complete -c envx -n "__fish_envx_using_subcommand list" -l no-config -d 'Look for neither envx.yaml nor .env'
+complete -c envx -n "__fish_envx_using_subcommand list" -l strict -d 'Make warnings errors'
+complete -c envx -n "__fish_envx_using_subcommand list" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand list" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand get" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is standard input' -r -F
+complete -c envx -n "__fish_envx_using_subcommand get" -l yaml -d 'A file that is YAML, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand get" -l json-file -d 'A file that is JSON, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand get" -l dotenv -d 'A file that is dotenv, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand get" -s d -l dir -d 'A directory with a file for each variable: an envdir, or a mounted secret volume' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand get" -l file-if-exists -d 'As --file, but skipped when absent' -r -F
+complete -c envx -n "__fish_envx_using_subcommand get" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand get" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -s e -l env -d 'Set one variable' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -s u -l unset -d 'Remove the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l keep -d 'Under --clean, still inherit the variables that match' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+all\t''
+none\t''"
+complete -c envx -n "__fish_envx_using_subcommand get" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand get" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand get" -s i -l clean -d 'Inherit nothing'
+complete -c envx -n "__fish_envx_using_subcommand get" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand get" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
+complete -c envx -n "__fish_envx_using_subcommand get" -l no-config -d 'Look for neither envx.yaml nor .env'
+complete -c envx -n "__fish_envx_using_subcommand get" -l strict -d 'Make warnings errors'
+complete -c envx -n "__fish_envx_using_subcommand get" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand get" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand check" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is standard input' -r -F
+complete -c envx -n "__fish_envx_using_subcommand check" -l yaml -d 'A file that is YAML, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand check" -l json-file -d 'A file that is JSON, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand check" -l dotenv -d 'A file that is dotenv, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand check" -s d -l dir -d 'A directory with a file for each variable: an envdir, or a mounted secret volume' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand check" -l file-if-exists -d 'As --file, but skipped when absent' -r -F
+complete -c envx -n "__fish_envx_using_subcommand check" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand check" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -s e -l env -d 'Set one variable' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -s u -l unset -d 'Remove the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l keep -d 'Under --clean, still inherit the variables that match' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+all\t''
+none\t''"
+complete -c envx -n "__fish_envx_using_subcommand check" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand check" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand check" -s i -l clean -d 'Inherit nothing'
+complete -c envx -n "__fish_envx_using_subcommand check" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand check" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
+complete -c envx -n "__fish_envx_using_subcommand check" -l no-config -d 'Look for neither envx.yaml nor .env'
+complete -c envx -n "__fish_envx_using_subcommand check" -l strict -d 'Make warnings errors'
+complete -c envx -n "__fish_envx_using_subcommand check" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand check" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand export" -l format -d 'What will read the output' -r -f -a "sh\t''
+fish\t''
+dotenv\t''
+json\t''
+yaml\t''
+docker\t''
+systemd\t''
+make\t''
+envdir\t''
+github\t''"
+complete -c envx -n "__fish_envx_using_subcommand export" -s o -l output -d 'Write here, atomically and with mode 0600, instead of to standard output' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is standard input' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -l yaml -d 'A file that is YAML, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -l json-file -d 'A file that is JSON, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -l dotenv -d 'A file that is dotenv, whatever its name' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -s d -l dir -d 'A directory with a file for each variable: an envdir, or a mounted secret volume' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand export" -l file-if-exists -d 'As --file, but skipped when absent' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
+complete -c envx -n "__fish_envx_using_subcommand export" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -s e -l env -d 'Set one variable' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -s u -l unset -d 'Remove the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l keep -d 'Under --clean, still inherit the variables that match' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+all\t''
+none\t''"
+complete -c envx -n "__fish_envx_using_subcommand export" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -s i -l clean -d 'Inherit nothing'
+complete -c envx -n "__fish_envx_using_subcommand export" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand export" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
+complete -c envx -n "__fish_envx_using_subcommand export" -l no-config -d 'Look for neither envx.yaml nor .env'
+complete -c envx -n "__fish_envx_using_subcommand export" -l strict -d 'Make warnings errors'
+complete -c envx -n "__fish_envx_using_subcommand export" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand export" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand init" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey help" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey help" -f -a "keygen" -d 'Make a private key, and print its public key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey help" -f -a "set" -d 'Store one value, read from standard input or a hidden prompt'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey help" -f -a "unset" -d 'Remove one value'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey help" -f -a "import" -d 'Store every variable of a plain file or envdir'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey help" -f -a "rekey" -d 'Change who can read the file; with no --add, or any --remove, it gets a new data key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -s o -l output -d 'Where to write it [default: where sops and envx look for it]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s f -l file -d 'The SOPS YAML file' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s f -l file -d 'The SOPS YAML file' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s f -l file -d 'The SOPS YAML file' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s f -l file -d 'The SOPS YAML file' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l add -d 'Let this public key read the file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l remove -d 'Stop this public key from reading the file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "keygen" -d 'Make a private key, and print its public key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "set" -d 'Store one value, read from standard input or a hidden prompt'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "unset" -d 'Remove one value'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "import" -d 'Store every variable of a plain file or envdir'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "rekey" -d 'Change who can read the file; with no --add, or any --remove, it gets a new data key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c envx -n "__fish_envx_using_subcommand envdir" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand completions" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "exec" -d 'Build the environment and run a command in it'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "list" -d 'Show each variable and where it came from, with secrets hidden'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "get" -d 'Print one variable\'s value'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "check" -d 'Load everything and report all that is wrong, without running anything'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "export" -d 'Write the loaded variables in another program\'s format'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "init" -d 'Write an envx.yaml that adopts the .env or envdir that is already here'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "secret" -d 'Keep secrets in an encrypted file that can be committed'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "envdir" -d 'Run a command exactly as daemontools\' envdir does'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "completions" -d 'Print a shell\'s completion script'
+complete -c envx -n "__fish_envx_using_subcommand help; and not __fish_seen_subcommand_from exec list get check export init secret envdir completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "keygen" -d 'Make a private key, and print its public key'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "set" -d 'Store one value, read from standard input or a hidden prompt'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "unset" -d 'Remove one value'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "import" -d 'Store every variable of a plain file or envdir'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "rekey" -d 'Change who can read the file; with no --add, or any --remove, it gets a new data key'

@@ -25,7 +25,7 @@ pub enum SecretCommand {
         #[arg(value_parser = values::name())]
         name: Name,
         /// Refused: an argument shows in `ps` and in the shell's history.
-        #[arg(hide = true, allow_negative_numbers = true)]
+        #[arg(hide = true, allow_hyphen_values = true)]
         value: Vec<OsString>,
         #[command(flatten)]
         recipients: RecipientArgs,

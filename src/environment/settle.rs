@@ -53,7 +53,9 @@ fn needs(slots: &Slots, position: usize) -> Option<Vec<usize>> {
         for name in late.template.references() {
             match &late.previous {
                 Some(Definition::Late(previous)) if name == slot.name => next = Some(previous),
-                Some(_) if name == slot.name => {}
+                // With nothing below it, `${V:-default}` is of use in V, and a plain `${V}` is a cycle.
+                previous if name == slot.name && (previous.is_some() || !late.template.insists_on(&name)) => {
+                }
                 _ => needs.extend(slots.position(name.bytes())),
             }
         }

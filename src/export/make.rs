@@ -27,7 +27,8 @@ pub fn render(changes: &Changes) -> Result<Vec<u8>, Problems> {
         });
         // So does a name that is also a directive.
         let is_directive = name.is_any_of("define undefine export unexport override private");
-        Ok([&b"export "[..], if is_directive { EMPTY } else { b"" }, name_text, b" := ", &value, b"\n"].concat())
+        Ok([&b"export "[..], if is_directive { EMPTY } else { b"" }, name_text, b" := ", &value, b"\n"]
+            .concat())
     })?;
     Ok([PRELUDE, &lines.concat()].concat())
 }

@@ -91,6 +91,11 @@ impl Template {
         names
     }
 
+    /// Whether it refers to `name` with no default.
+    pub fn insists_on(&self, name: &Name) -> bool {
+        self.0.iter().any(|part| matches!(part, Part::Reference(other, None) if other == name))
+    }
+
     pub fn rename(&mut self, new_name: &dyn Fn(&Name) -> Option<Name>) {
         for part in &mut self.0 {
             if let Part::Reference(name, modifier) = part {

@@ -65,6 +65,12 @@ impl Builder {
         let start = position(span.start);
         match event {
             Event::Scalar { value, style, anchor_id, tag, .. } => {
+                // The parser writes `~` where nothing was typed.
+                let value = if matches!(style, ScalarStyle::Plain { implicit: true, .. }) {
+                    "".into()
+                } else {
+                    value
+                };
                 let untagged_bare = matches!(style, ScalarStyle::Plain { .. }) && tag.is_none();
                 if untagged_bare && value.is_empty() && anchor_id != NO_ANCHOR {
                     return Err(

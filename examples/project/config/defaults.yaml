@@ -1,0 +1,3 @@
+log-level: debug
+db:
+  host: localhost

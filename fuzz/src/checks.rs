@@ -1,0 +1,153 @@
+//! What must hold for any input. The fuzz targets and the seeded property tests share these.
+//! A check that returns a `bool` says whether the input was accepted.
+
+use envx::crypt::recipient::Recipient;
+use envx::crypt::sops::config::Creation;
+use envx::crypt::sops::edit::{Editor, Values};
+use envx::crypt::sops::{DataKey, SopsFile};
+use envx::crypt::{age_file, identity};
+use envx::environment::{Builder, Built, Inherited, Policy, Precedence, Provenance, Secrecy};
+use envx::export::{self, Changes};
+use envx::format::template::{Escapes, Expand, Template};
+use envx::format::{self, Content, Entry, Format, Reading, decode, flatten};
+use envx::mask::{Masker, Patterns, STARS};
+use envx::variable::{Name, Value};
+
+fn build(entries: &[Entry]) -> Built {
+    let policy = Policy::default();
+    let mut builder = Builder::new(Inherited(&[b"A=inherited"]), &policy, entries.len());
+    builder.assign(
+        &Provenance {
+            label: "input".into(),
+            secrecy: Secrecy::Secret,
+            precedence: Precedence::AlwaysApplies,
+        },
+        entries,
+    );
+    builder.finish()
+}
+
+fn load(bytes: &[u8], format: Option<Format>) -> Option<Built> {
+    let parsed = format::parse(&decode::text(bytes).ok()?, format, &Reading::default()).ok()?;
+    Some(build(&parsed.entries)).filter(|built| built.errors.is_empty())
+}
+
+fn pairs(built: &Built) -> Vec<(Vec<u8>, Vec<u8>)> {
+    let loaded = built.environment.loaded();
+    loaded.iter().map(|variable| (variable.name.bytes().to_vec(), variable.value.expose().to_vec())).collect()
+}
+
+/// What parses can be exported, and reads back the same.
+pub fn dotenv(bytes: &[u8]) -> bool {
+    let Some(built) = load(bytes, Some(Format::Dotenv)) else { return false };
+    let exported = export::dotenv::render(&Changes::of(&built.environment)).unwrap();
+    assert_eq!(pairs(&load(&exported, Some(Format::Dotenv)).unwrap()), pairs(&built));
+    true
+}
+
+/// Text with no `${` is left as it is.
+pub fn template(bytes: &[u8]) -> bool {
+    let expand = |escapes, expand| {
+        let content = Template::parse(bytes, escapes, expand).ok()?.into_content();
+        pairs(&build(&[Entry { name: Name::known("T"), line: None, content }])).pop().map(|(_, value)| value)
+    };
+    assert_eq!(expand(Escapes::None, Expand::None).as_deref(), Some(bytes));
+    if !bytes.windows(2).any(|pair| pair == b"${") {
+        assert_eq!(expand(Escapes::None, Expand::Braces).as_deref(), Some(bytes));
+    }
+    expand(Escapes::DoubleQuoted, Expand::All).is_some()
+}
+
+/// What parses as YAML or JSON reads back the same from both exports.
+pub fn tree(bytes: &[u8]) -> bool {
+    let _ = envx::project::plan("envx.yaml".as_ref(), bytes, None);
+    let results: Vec<_> = [Some(Format::Yaml), Some(Format::Json), None]
+        .into_iter()
+        .filter_map(|format| load(bytes, format))
+        .collect();
+    for built in &results {
+        let changes = Changes::of(&built.environment);
+        for (exported, format) in
+            [(export::json::render(&changes), Format::Json), (export::yaml::render(&changes), Format::Yaml)]
+        {
+            if let Ok(exported) = exported {
+                assert_eq!(pairs(&load(&exported, Some(format)).unwrap()), pairs(built));
+            }
+        }
+    }
+    !results.is_empty()
+}
+
+/// However `text` is split into writes, the result is what masking it whole gives.
+pub fn masker(secrets: &[Vec<u8>], text: &[u8], mut write_sizes: impl Iterator<Item = usize>) {
+    let (mut expected, mut hidden_until) = (Vec::new(), 0);
+    for (position, byte) in text.iter().enumerate() {
+        let longest =
+            secrets.iter().filter(|secret| text[position..].starts_with(secret)).map(Vec::len).max();
+        if position >= hidden_until {
+            expected.extend_from_slice(if longest.is_some() { STARS } else { std::slice::from_ref(byte) });
+        }
+        hidden_until = hidden_until.max(position + longest.unwrap_or(0));
+    }
+
+    let patterns = Patterns::new(secrets).unwrap();
+    let (mut masker, mut output, mut rest) = (Masker::new(&patterns), Vec::new(), text);
+    while !rest.is_empty() {
+        let (write, later) = rest.split_at(write_sizes.next().unwrap_or(rest.len()).min(rest.len()));
+        masker.push(write, &mut output);
+        rest = later;
+    }
+    masker.finish(&mut output);
+    assert_eq!(output.escape_ascii().to_string(), expected.escape_ascii().to_string());
+}
+
+/// A SOPS file with a new key.
+pub struct SopsSample {
+    text: Vec<u8>,
+    key: DataKey,
+    values: Values,
+}
+
+impl SopsSample {
+    pub fn new() -> Self {
+        let (key_file, public_key) = identity::generate("now");
+        let creation =
+            Creation { recipients: vec![Recipient::parse(&public_key).unwrap()], settings: Vec::new() };
+        let values = Values::from(
+            [("A", "one"), ("B", "two")].map(|(name, value)| (Name::known(name), Some(Value::new(value)))),
+        );
+        let mut editor = Editor::create(&creation).unwrap();
+        editor.set(values.clone()).unwrap();
+        let text = editor.finish("2020-01-01T00:00:00Z").unwrap().into_bytes();
+
+        let identities = identity::Identity::parse_all(key_file.as_bytes()).unwrap();
+        let file = SopsFile::recognise(&text).unwrap().unwrap();
+        let key =
+            age_file::decrypt(file.metadata.wrapped_keys().next().unwrap(), identities[0].as_age().unwrap());
+        Self { key: DataKey::from_bytes(key.unwrap().unwrap().expose()).unwrap(), text, values }
+    }
+
+    /// With `length` bytes at `offset` replaced, the file is refused or gives no other text.
+    pub fn check_splice(&self, offset: usize, length: usize, replacement: &[u8]) -> bool {
+        let (mut text, start) = (self.text.clone(), offset % self.text.len());
+        text.splice(start..text.len().min(start + length), replacement.iter().copied());
+        let Ok(Some(file)) = SopsFile::recognise(&text) else { return false };
+        let Ok(documents) = file.decrypt(&self.key) else { return false };
+        // The format does not cover empty values, nor where a clear one's text is cut.
+        for Entry { name, content, .. } in
+            flatten::entries(&documents, &Reading::default()).unwrap_or_default()
+        {
+            if let (Content::Text(value), Some(Some(original))) = (content, self.values.get(&name)) {
+                assert!(value == *original || value.is_empty());
+            }
+        }
+        // An edit of whatever layout this is may be refused, and must not panic.
+        if let Ok(mut editor) = Editor::open(&file, DataKey::from_bytes(self.key.bytes()).unwrap()) {
+            let _ = editor.set(Values::from([(Name::known("A"), Some(Value::new("new")))]));
+            let _ = editor.unset(&Name::known("B"));
+            let _ = editor.rotate(&[]);
+            let _ = editor.finish("2020-01-02T00:00:00Z");
+        }
+        true
+    }
+}

@@ -1,0 +1,48 @@
+//! The committed man page and completions match the command line's definition.
+//! `make generate` rewrites them.
+
+mod man_page;
+
+use std::fs;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use envx::cli::Cli;
+
+use crate::support::{REPOSITORY, Sandbox};
+
+const COMPLETIONS: [(Shell, &str); 3] = [
+    (Shell::Bash, "completions/envx.bash"),
+    (Shell::Zsh, "completions/_envx"),
+    (Shell::Fish, "completions/envx.fish"),
+];
+
+fn committed(name: &str) -> String {
+    fs::read_to_string(format!("{REPOSITORY}/{name}")).unwrap()
+}
+
+fn assert_fresh(name: &str, expected: &[u8]) {
+    if std::env::var_os("ENVX_REGENERATE").is_some() {
+        fs::write(format!("{REPOSITORY}/{name}"), expected).unwrap();
+    }
+    assert!(committed(name).as_bytes() == expected, "{name} is stale: run `make generate`");
+}
+
+#[test]
+fn the_files_are_fresh() {
+    let mut command = Cli::command();
+    command.build();
+    assert_fresh("man/envx.1", man_page::render(&command).as_bytes());
+    for (shell, name) in COMPLETIONS {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut command, "envx", &mut script);
+        assert_fresh(name, &script);
+    }
+}
+
+#[test]
+fn the_binary_prints_the_committed_completions() {
+    for (shell, name) in COMPLETIONS {
+        assert!(Sandbox::new().ok(&format!("envx completions {shell}")) == committed(name), "{name}");
+    }
+}

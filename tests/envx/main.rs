@@ -1,0 +1,32 @@
+//! The real binary, with real processes, pipes and terminals.
+//!
+//! Tests under `outside` need another program, and those under `root` need root. They are
+//! reported as ignored until `cargo test -- --ignored` asks for them.
+
+mod as_file;
+mod commands;
+mod discreet;
+mod dotenv;
+mod encodings;
+mod envdir;
+mod exec;
+mod export;
+mod generated;
+mod inspect;
+mod layers;
+mod limits;
+mod manual;
+mod mask;
+mod outside;
+mod process_state;
+mod project;
+mod properties;
+#[cfg(target_os = "linux")]
+mod root;
+mod schema;
+mod secret;
+mod supervise;
+mod support;
+mod transparency;
+mod watch;
+mod yaml;

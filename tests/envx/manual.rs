@@ -1,0 +1,133 @@
+//! The examples in the README and the manual run, and print what they show.
+
+use std::fs;
+
+use crate::support::{REPOSITORY, Sandbox, quote};
+
+fn with_examples() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("cp -R {}/examples .", quote(REPOSITORY)));
+    sandbox
+}
+
+fn pages() -> Vec<(std::path::PathBuf, String)> {
+    let docs = fs::read_dir(format!("{REPOSITORY}/docs")).unwrap().map(|entry| entry.unwrap().path());
+    docs.chain([format!("{REPOSITORY}/README.md").into()])
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
+}
+
+fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
+    text.split(&format!("```{language}\n")).skip(1).map(|rest| rest.split("```").next().unwrap()).collect()
+}
+
+/// In a `console` block each `$ ` line is run, and the lines after it are its output.
+#[test]
+fn console_blocks_print_what_they_show() {
+    let mut count = 0;
+    for (path, text) in pages() {
+        let sandbox = with_examples();
+        for block in blocks(&text, "console") {
+            let (commands, shown): (Vec<_>, Vec<_>) = block.lines().partition(|line| line.starts_with("$ "));
+            let script: String = commands.iter().map(|line| format!("{}\n", &line[2..])).collect();
+            let script = script.replace("cargo run -q --", "envx");
+            let output = sandbox.sh(&format!("exec 2>&1\n{script}")).text();
+            assert_eq!(output.lines().collect::<Vec<_>>(), shown, "{}", path.display());
+            count += 1;
+        }
+    }
+    assert!(count >= 5);
+}
+
+#[test]
+fn project_files_in_the_manual_parse() {
+    let pages = pages();
+    let samples: Vec<_> = pages
+        .iter()
+        .flat_map(|(_, text)| blocks(text, "yaml"))
+        .filter(|block| block.starts_with("# envx.yaml"))
+        .collect();
+    assert!(!samples.is_empty());
+    for sample in samples {
+        assert_eq!(
+            envx::project::plan("envx.yaml".as_ref(), sample.as_bytes(), None).err(),
+            None,
+            "{sample}"
+        );
+    }
+}
+
+#[test]
+fn links_lead_to_files() {
+    for (path, text) in pages() {
+        for target in text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|target| !target.contains("://"))
+        {
+            assert!(
+                path.with_file_name(target).exists() || target.is_empty(),
+                "{} links to {target}",
+                path.display()
+            );
+        }
+    }
+}
+
+#[test]
+fn the_example_project_runs() {
+    let sandbox = with_examples();
+    let run = |options| sandbox.ok(&format!("cd examples/project/config && envx exec {options} ../server"));
+    assert_eq!(
+        run(""),
+        "[debug] port 8080, database postgres://app:made-up-development-password@localhost/app\n"
+    );
+    assert_eq!(
+        run("-p prod"),
+        "[warn] port 8080, database postgres://app:made-up-production-password@db.internal/app\n"
+    );
+    assert_eq!(run("-p ci"), "[warn] port 8080, database ***\n");
+}
+
+#[test]
+fn the_github_action_keeps_its_inputs_as_text() {
+    let sandbox = Sandbox::with(&[
+        ("a b;$(touch ran).env", "A=secret-one"),
+        ("-s.yaml", "b: two"),
+        ("envx.yaml", "profiles: {ci: {vars: {P: 1}}}"),
+    ]);
+    let action: serde_json::Value =
+        serde_yaml::from_slice(&fs::read(format!("{REPOSITORY}/action.yml")).unwrap()).unwrap();
+    let steps = action["runs"]["steps"].as_array().unwrap();
+    assert!(steps.iter().all(|step| !step["run"].as_str().unwrap().contains("${{")));
+
+    // As the runner does: each `env:` entry that names an input gets that input's text.
+    let inputs = [
+        ("files", "a b;$(touch ran).env\r\n\n  -s.yaml\n"),
+        ("profile", "ci"),
+        ("age-key", "made-up"),
+        ("upper", "true"),
+    ];
+    let mut script = format!("export GITHUB_ENV=env GITHUB_ACTION_PATH={}\n", quote(REPOSITORY));
+    let step = steps.last().unwrap();
+    for (name, expression) in step["env"].as_object().unwrap() {
+        let input =
+            expression.as_str().unwrap().strip_prefix("${{ inputs.").unwrap().strip_suffix(" }}").unwrap();
+        assert!(action["inputs"].get(input).is_some(), "{input}");
+        script += &format!(
+            "export {name}={}\n",
+            quote(inputs.iter().find(|given| given.0 == input).map_or("", |given| given.1))
+        );
+    }
+    assert_eq!(
+        sandbox.ok(&(script + step["run"].as_str().unwrap())),
+        "::add-mask::secret-one\n::add-mask::two\n"
+    );
+    let file = sandbox.read("env");
+    assert_eq!(
+        file.lines().filter_map(|line| Some(line.split_once("<<")?.0)).collect::<Vec<_>>(),
+        ["A", "B", "P"]
+    );
+    assert!(!sandbox.exists("ran"));
+}

@@ -1,0 +1,171 @@
+//! `--mask`. What it must leave alone is under `transparency`.
+
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE, Engine};
+use envx::sys::process::Ending;
+use envx::sys::signal::Signal;
+
+use crate::support::{Sandbox, Terminal};
+
+const MASK: &str = "envx exec --mask -e S=some-long-secret --secret S --";
+
+/// What is left of `text` when `secret` is masked.
+fn masked(secret: &str, text: &str) -> String {
+    let sandbox = Sandbox::with(&[("a.json", &serde_json::json!({"S": secret}).to_string()), ("text", text)]);
+    sandbox.ok("envx exec --mask -f a.json cat text")
+}
+
+#[test]
+fn both_streams_are_masked_and_only_secrets_are() {
+    let sandbox = Sandbox::with(&[("a.env", "S=hunter22\nOPEN=open-value\nSHORT=12345\n")]);
+    let command = "sh -c 'echo $S $OPEN $SHORT $E $INHERITED; echo x${S}x >&2'";
+    let output = sandbox.sh(&format!("INHERITED=from-caller envx exec --mask -f a.env -e E=literal --public OPEN --secret INHERITED {command}"));
+    assert_eq!(
+        (output.text().as_str(), output.stderr.as_str()),
+        ("*** open-value 12345 literal ***\n", "x***x\n")
+    );
+}
+
+#[test]
+fn encoded_forms_are_masked() {
+    let secret = "p\u{e4}ss w/rd?\"<>\\~~~";
+    for form in [
+        r"p%C3%A4ss%20w%2Frd%3F%22%3C%3E%5C~~~",
+        r"p%c3%a4ss+w%2frd%3f%22%3c%3e%5c%7e%7e%7e",
+        r"p%C3%A4ss%20w/rd%3F%22%3C%3E%5C~~~",
+        "p\u{e4}ss w/rd?\\\"<>\\\\~~~",
+        r#"p\u00e4ss w\/rd?\"<>\\~~~"#,
+        "p\u{e4}ss w/rd?\\\"\\u003c\\u003e\\\\~~~",
+        &BASE64_STANDARD.encode(secret),
+    ] {
+        assert_eq!(masked(secret, &format!("[{form}]")), "[***]", "{form}");
+    }
+    for engine in [BASE64_STANDARD, BASE64_URL_SAFE] {
+        for before in ["", "a", "ab"] {
+            let output = masked(secret, &engine.encode(format!("{before}{secret}z")));
+            assert!(output.contains("***") && output.len() <= 10, "{output}");
+        }
+    }
+}
+
+#[test]
+fn base64_that_is_wrapped_into_lines_is_masked() {
+    let secret: String = (0..50).map(|number| number.to_string()).collect();
+    let encoded = BASE64_STANDARD.encode(&secret);
+    assert_eq!(masked(&secret, &format!("{}\n{}\n", &encoded[..76], &encoded[76..])), "***\n***\n");
+}
+
+#[test]
+fn each_line_of_a_key_is_masked_but_not_its_armor() {
+    let key = "-----BEGIN X-----\nfirst-line\n  second-line\nab\n-----END X-----\n";
+    assert_eq!(masked(key, key), "***\n");
+    assert_eq!(masked(key, &key.replace('\n', "\r\n")), "***\r\n");
+    assert_eq!(masked(key, "-----BEGIN X----- second-line first-line"), "-----BEGIN X----- *** ***");
+}
+
+#[test]
+fn overlapping_secrets_are_masked_as_one() {
+    let script = "envx exec --mask --secret '[ABC]' -e A=abcdefgh -e B=efghijkl -e C=bcdefg echo abcdefghijkl abcdefg abcdefghabcdefgh";
+    assert_eq!(Sandbox::new().ok(script), "*** a*** ******\n");
+}
+
+#[test]
+fn a_secret_inside_another_is_masked_even_if_it_is_unset() {
+    let sandbox = Sandbox::with(&[("a.env", "P=hunter22\nURL=db://${P}@host\n")]);
+    assert_eq!(sandbox.ok("envx exec --mask -f a.env -u P echo hunter22"), "***\n");
+}
+
+#[test]
+fn half_a_secret_is_held_until_the_rest_comes() {
+    let sandbox = Sandbox::new();
+    let _go = sandbox.log("go");
+    let mut job = sandbox
+        .start(&format!("{MASK} sh -c 'printf \"is some-long\"; read x <go; printf -- \"-secret, some\"'"));
+    let mut output = job.stdout();
+    output.shows("is ");
+    sandbox.write("go", "\n");
+    assert_eq!(output.rest(), "***, some");
+}
+
+#[test]
+fn a_terminal_shows_a_short_tail_and_still_hides_the_rest() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(
+        &sandbox,
+        &format!("{MASK} sh -c 'stty -echo; printf \"is so\"; read x; echo me-long-secret.'"),
+    );
+    terminal.screen.shows("is so");
+    terminal.press("\n");
+    assert_eq!(terminal.screen.shows("."), "***");
+}
+
+#[test]
+fn the_command_s_own_terminal_is_masked() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(
+        &sandbox,
+        &format!("{MASK} sh -c 'echo $S >/dev/tty; stty raw; echo end; kill -KILL $$'"),
+    );
+    assert_eq!(terminal.screen.shows("end"), "***\r\n");
+    terminal.shell.line();
+    assert!(terminal.modes() == terminal.first_modes);
+}
+
+#[test]
+fn a_background_process_stays_masked_after_envx_returns() {
+    let sandbox = Sandbox::new();
+    let _go = sandbox.log("go");
+    let mut job = sandbox.start(&format!("{MASK} sh -c '(read x <go; echo $S) &'"));
+    assert_eq!(job.wait(), Ending::Exited(0));
+    sandbox.write("go", "\n");
+    assert_eq!(job.stdout().rest(), "***\n");
+}
+
+#[test]
+fn a_stalled_reader_delays_no_signal_and_loses_no_output() {
+    let sandbox = Sandbox::new();
+    let mut job =
+        sandbox.start(&format!("{MASK} sh -c 'head -c 90000 /dev/zero; echo full >&2; exec sleep 100'"));
+    if cfg!(all(target_os = "linux", not(feature = "portable"))) {
+        job.stderr().shows("full");
+        job.signal(Signal::TERM);
+        assert_eq!(job.wait(), Ending::Killed(Signal::TERM));
+        assert_eq!(job.stdout().rest().len(), 90_000);
+    }
+    let mut unread = sandbox.start(&format!("{} yes", MASK.replace("--mask", "--mask --timeout 200ms")));
+    assert_eq!(unread.wait(), Ending::Exited(124));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_write_is_never_silent() {
+    for command in ["echo hello", "yes"] {
+        Sandbox::new()
+            .sh(&format!("{MASK} {command} >/dev/full"))
+            .fails(125, "cannot write the command's output: No space left");
+    }
+}
+
+#[test]
+fn a_short_credential_gets_a_warning() {
+    let sandbox = Sandbox::with(&[(".env", "db_password=abc\nPORT=80\n")]);
+    sandbox.sh("envx exec --mask true").warns(".env:1: db_password is not masked").hides("PORT");
+    sandbox.refuses("--mask --strict", "is not masked");
+}
+
+#[test]
+fn the_project_file_can_turn_it_on_and_a_flag_off() {
+    let sandbox = Sandbox::with(&[("envx.yaml", "mask: true\nsecret: S\nvars: {S: hunter22}")]);
+    assert_eq!(sandbox.ok("envx exec printenv S; envx exec --no-mask printenv S"), "***\nhunter22\n");
+}
+
+#[test]
+fn after_a_restart_old_and_new_values_are_hidden() {
+    let sandbox = Sandbox::with(&[(".env", "S=old-secret")]);
+    let mut job = sandbox.start(
+        "envx exec --mask --watch --watch-interval 10ms sh -c 'echo old-secret new-secret; exec sleep 100'",
+    );
+    let mut output = job.stdout();
+    assert_eq!(output.line(), "*** new-secret");
+    sandbox.replace(".env", "S=new-secret");
+    assert_eq!(output.line(), "*** ***");
+}

@@ -1,0 +1,7 @@
+//! Checks against other programs. `.ci/run` installs them all.
+
+mod aws;
+mod daemontools;
+mod readers;
+mod sops;
+mod tools;

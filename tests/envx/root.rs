@@ -1,0 +1,143 @@
+//! What only root can do: change user, and be PID 1 of a new namespace.
+
+use envx::sys::process::Ending;
+use envx::sys::signal::Signal;
+use nix::unistd::Pid;
+
+use crate::support::{Job, Sandbox, send, until};
+
+const AS_PID_1: &str = "unshare --pid --fork --mount-proc --kill-child";
+
+/// Runs `script` with these account files in place of the system's.
+fn with_accounts(sandbox: &Sandbox, script: &str) -> String {
+    sandbox.write("passwd", "root:x:0:0::/root:/bin/sh\napp:x:4001:4002::/srv/app:/bin/sh\n");
+    sandbox.write("group", "root:x:0:\napp:x:4002:\nextra:x:4003:other,app\nnot:x:4004:apple\n");
+    sandbox.write(
+        "script",
+        format!("mount --bind passwd /etc/passwd && mount --bind group /etc/group && {script}"),
+    );
+    sandbox.ok("unshare --mount sh script")
+}
+
+#[test]
+#[ignore = "needs root"]
+fn user_sets_the_ids_the_groups_and_the_names() {
+    let sandbox = Sandbox::with(&[("a.env", "HOME=/chosen")]);
+    sandbox.ok("chmod 600 a.env");
+    let report = "sh -c 'echo $(id -u) $(id -ru) $(id -G) $HOME ${USER-none} ${LOGNAME-none}'";
+    for mode in ["-q", "--supervise"] {
+        for (options, expected) in [
+            ("app", "4001 4001 4002 4003 /srv/app app app"),
+            ("4001 -f a.env", "4001 4001 4002 4003 /chosen app app"),
+            ("app:not", "4001 4001 4004 /srv/app app app"),
+            ("4100", "4100 4100 4100 / none none"),
+            ("4100:4200 -e USER=me", "4100 4100 4200 / me none"),
+        ] {
+            assert_eq!(
+                with_accounts(&sandbox, &format!("USER=root envx exec {mode} --user {options} {report}"))
+                    .trim(),
+                expected
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn privileged_state_is_set_before_the_user_changes() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -m 700 private && envx exec --user 4100 --lock private/lock --limit nofile=64 true");
+    sandbox.refuses("--user 4100 -C private", "--chdir: cannot enter it: Permission denied");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn an_ordinary_user_cannot_change_user() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("cp ../bin/envx copy && envx exec --user 4100 ./copy exec --user 4100 true");
+    sandbox
+        .sh("envx exec --user 4100 ./copy exec --user 0 echo ran")
+        .fails(125, "cannot become uid 0")
+        .hides("ran\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_secret_file_belongs_to_the_user() {
+    let script = "envx exec --user 4100 -e A=value --as-file A sh -c 'cat $A_FILE; echo; stat -c %u:%a $A_FILE ${A_FILE%/*}; echo ${A_FILE%/*}'";
+    let output = Sandbox::new().ok(script);
+    assert!(
+        !std::path::Path::new(output.strip_prefix("value\n4100:600\n4100:700\n").unwrap().trim()).exists()
+    );
+}
+
+#[cfg(not(feature = "portable"))]
+#[test]
+#[ignore = "needs root"]
+fn sigkill_leaves_no_orphan_under_user() {
+    let sandbox = Sandbox::new();
+    let mut job = sandbox.start("envx exec -s --user 4100 sh -c 'echo $$; exec sleep 100'");
+    let command = job.stdout().pid();
+    job.signal(Signal::KILL);
+    until("the command ended", || crate::support::has_ended(command));
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_stranger_s_project_file_is_refused_unless_it_is_named() {
+    let sandbox =
+        Sandbox::with(&[("envx.yaml", "vars: {A: {command: touch ran}}"), ("sub/.keep", ""), ("mine", "")]);
+    sandbox
+        .sh("chown 4100 envx.yaml && cd sub && envx check")
+        .fails(1, "../envx.yaml: refusing a project file");
+    sandbox
+        .sh("cd sub && ln -s ../mine envx.yaml && chown -h 4100 envx.yaml && envx check")
+        .fails(1, "refusing");
+    assert!(!sandbox.exists("ran"));
+    sandbox.ok("rm sub/envx.yaml && envx check -c envx.yaml && chown 4100 sub && cd sub && envx check");
+}
+
+fn only_child(pid: Pid) -> Pid {
+    Pid::from_raw(
+        std::fs::read_to_string(format!("/proc/{pid}/task/{pid}/children")).unwrap().trim().parse().unwrap(),
+    )
+}
+
+fn start_as_pid_1(sandbox: &Sandbox, script: &str) -> (Job, Pid) {
+    let mut job = sandbox.start(&format!("{AS_PID_1} envx exec -s sh -c '{script}'"));
+    assert_eq!(job.stdout().line(), "1");
+    let envx = only_child(job.pid());
+    (job, envx)
+}
+
+#[test]
+#[ignore = "needs root"]
+fn pid_1_forwards_a_term_from_outside_and_exits_with_128_plus_n() {
+    let sandbox = Sandbox::new();
+    let (mut job, envx) = start_as_pid_1(&sandbox, "echo $PPID; exec sleep 100");
+    send(Signal::TERM, envx);
+    assert_eq!(job.wait(), Ending::Exited(128 + 15));
+    sandbox.sh(&format!("{AS_PID_1} envx exec -s sh -c 'exit 3'")).status(3);
+}
+
+#[test]
+#[ignore = "needs root"]
+fn pid_1_reaps_orphans() {
+    let sandbox = Sandbox::new();
+    let (mut job, envx) =
+        start_as_pid_1(&sandbox, "for i in $(seq 20); do (true &); done; echo $PPID; exec sleep 100");
+    let children = || std::fs::read_to_string(format!("/proc/{envx}/task/{envx}/children")).unwrap();
+    until("only the command was left", || children().split_whitespace().count() == 1);
+    assert!(job.is_running());
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_full_disk_leaves_the_old_secrets_whole() {
+    let sandbox = Sandbox::new();
+    let script = "mount -t tmpfs -o size=16k none small && cd small && echo 1 | envx secret set -f s.yaml A && \
+        ! seq 9000 | envx secret set -f s.yaml B && envx get -f s.yaml A && ls -A";
+    let output =
+        sandbox.sh(&format!("envx secret keygen >/dev/null; mkdir small; unshare --mount sh -c '{script}'"));
+    assert_eq!(output.status(0).says("No space left").text(), "1s.yaml\n");
+}
