@@ -25,7 +25,7 @@ fn start(startup: Startup) -> u8 {
     }
     let (failure_status, usage_status) = match arguments.get(1).copied() {
         Some(b"exec") => (status::FAILED, status::FAILED),
-        Some(b"envdir") => (1, envdir::USAGE_STATUS),
+        Some(b"envdir") => (envdir::FAILURE_STATUS, envdir::FAILURE_STATUS),
         _ => (1, 2),
     };
     let result = match cli::parse(&arguments) {

@@ -18,8 +18,7 @@ use crate::run::search_path;
 use crate::sys::process;
 use crate::variable::split_assignment;
 
-pub const USAGE_STATUS: u8 = 100;
-const FAILURE_STATUS: u8 = 111;
+pub const FAILURE_STATUS: u8 = 111;
 
 /// `words` are the directory and the command. Returns only on failure, with the status.
 pub fn run(words: &[&[u8]], inherited: Inherited) -> u8 {
@@ -38,7 +37,7 @@ pub fn run(words: &[&[u8]], inherited: Inherited) -> u8 {
 
 fn usage() -> u8 {
     console::write_stderr("envdir: usage: envdir dir child\n");
-    USAGE_STATUS
+    FAILURE_STATUS
 }
 
 fn apply(directory: &Path, environment: &mut Vec<Vec<u8>>) -> Result<(), Problem> {

@@ -111,6 +111,6 @@ fn under_the_name_envdir_it_reads_first_lines_and_fails_with_111() {
         sandbox
             .sh(&format!("{envdir} missing true"))
             .fails(111, "envdir: fatal: unable to switch to directory missing");
-        sandbox.sh(&format!("{envdir} d")).fails(100, "envdir: usage");
+        sandbox.sh(&format!("{envdir} d")).fails(111, "envdir: usage");
     }
 }

@@ -1,0 +1,204 @@
+"""envx beside its peers. Each case is first checked to have done its work.
+
+compare.py STATIC_ENVX DYNAMIC_ENVX [start|crypt|mask|scale|limits|memory]...
+"""
+
+import json
+import os
+import random
+import shlex
+import string
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from measure import ENVIRONMENT, Case, compare, kibibytes, output
+
+ENVX, DYNAMIC = map(os.path.abspath, sys.argv[1:3])
+TRUE = "/bin/true"
+RANDOM = random.Random(1)
+
+
+def token(length):
+    return "".join(RANDOM.choices(string.ascii_letters + string.digits, k=length))
+
+
+def write_sources(count):
+    """Writes the same variables in every format, and returns them with envx's options for each."""
+    variables = {f"VARIABLE_{index}": "v" + token(23) for index in range(count)}
+    base = Path(f"v{count}")
+    (base / "envdir").mkdir(parents=True)
+    for name, value in variables.items():
+        (base / "envdir" / name).write_text(value + "\n")
+    (base / "a.yaml").write_text("".join(f"{name}: {value}\n" for name, value in variables.items()))
+    (base / "a.env").write_text("".join(f"{name}={value}\n" for name, value in variables.items()))
+    (base / "a.json").write_text(json.dumps(variables, indent=2))
+    (base / "envx.yaml").write_text("vars:\n" + "".join(f"  {name}: {value}\n" for name, value in variables.items()))
+    options = {
+        "envdir": ["-d", f"{base}/envdir"],
+        "YAML": ["-f", f"{base}/a.yaml"],
+        "JSON": ["-f", f"{base}/a.json"],
+        "dotenv": ["-f", f"{base}/a.env"],
+        "envx.yaml": ["-c", f"{base}/envx.yaml"],
+    }
+    return variables, options
+
+
+def loader(title, wrapper, variables, beside=None):
+    given = set(output(*wrapper, "/usr/bin/env").splitlines())
+    if not given >= {f"{name}={value}" for name, value in variables.items()}:
+        raise SystemExit(f"{title} did not load the variables")
+    return Case(title, [*wrapper, TRUE], beside)
+
+
+def supervisor(title, wrapper, beside=None):
+    job = subprocess.Popen([*wrapper, "sh", "-c", "echo $PPID"], env=ENVIRONMENT, stdout=subprocess.PIPE)
+    if int(job.communicate()[0]) != job.pid:
+        raise SystemExit(f"{title} did not stay as the parent")
+    return Case(title, [*wrapper, TRUE], beside)
+
+
+def start():
+    variables, options = SMALL
+    envdir = loader("daemontools envdir", ["envdir", "v20/envdir"], variables)
+    tini = supervisor("tini -s", ["tini", "-s", "--"])
+    # The project file is found by the search, as it is in daily use.
+    Path("envx.yaml").write_text(Path("v20/envx.yaml").read_text())
+    options = {**options, "envx.yaml": []}
+    cases = [
+        Case("no wrapper", [TRUE]),
+        envdir,
+        loader("runit chpst -e", ["chpst", "-e", "v20/envdir"], variables, envdir),
+        loader("s6-envdir", ["s6-envdir", "v20/envdir"], variables, envdir),
+        *(loader(f"envx, {name}", [ENVX, "exec", *words, "--"], variables, envdir) for name, words in options.items()),
+        loader("envx, envdir, dynamic build", [DYNAMIC, "exec", *options["envdir"], "--"], variables, envdir),
+        tini,
+        supervisor("envx --supervise", [ENVX, "exec", "-s", "--no-config", "--"], tini),
+        supervisor("envx --supervise, dotenv", [ENVX, "exec", "-s", *options["dotenv"], "--"], tini),
+    ]
+    compare("Start-up with 20 variables", cases, 2000)
+    Path("envx.yaml").unlink()
+
+
+def crypt():
+    variables, _ = SMALL
+    ENVIRONMENT["SOPS_AGE_KEY_FILE"] = os.path.abspath("key")
+    ENVIRONMENT["SOPS_DISABLE_VERSION_CHECK"] = "true"
+    recipient = output(ENVX, "secret", "keygen", "-o", "key").strip()
+    Path("s.yaml").write_text(output("sops", "-e", "--age", recipient, "v20/a.yaml"))
+    sops = loader("sops exec-env", ["sops", "exec-env", "s.yaml"], variables)
+    envx = loader("envx, SOPS", [ENVX, "exec", "-f", "s.yaml", "--"], variables, sops)
+    compare("A SOPS file with 20 values", [sops, envx], 200)
+
+    envx = loader("envx, dotenv", [ENVX, "exec", "-f", "v20/a.env", "--"], variables)
+    dotenvx = ["dotenvx", "run", "--no-armor", "--no-native", "-q", "-f", "v20/a.env", "--"]
+    compare("A dotenv file with 20 values", [envx, loader("dotenvx run", dotenvx, variables, envx)], 20)
+
+
+def write_secrets(name, count, shortest):
+    secrets = [token(shortest)] + [token(RANDOM.randint(16, 64)) for _ in range(count - 1)]
+    Path(name).write_text("".join(f"S{index}={secret}\n" for index, secret in enumerate(secrets)))
+    return secrets
+
+
+def write_log(secrets):
+    """100 MB of log lines, with a secret in every thousandth."""
+    words = "GET POST /api/v1/users request finished in ms status=200 INFO DEBUG worker cache miss retry".split()
+    lines = []
+    while len(lines) < 10_000:
+        detail = RANDOM.choice(secrets) if len(lines) % 1000 == 999 else f"id={token(16)}"
+        lines.append(f"2020-01-01T00:00:{len(lines) % 60:02}Z {' '.join(RANDOM.choices(words, k=9))} {detail}\n")
+    block = "".join(lines)
+    text = block * (100_000_000 // len(block))
+    Path("log").write_text(text)
+    return text.count("\n") // 1000
+
+
+def mask():
+    secrets = write_secrets("s50.env", 50, 16)
+    planted = write_log(secrets)
+    for name, count, shortest in (("s500.env", 450, 16), ("short.env", 1, 6)):
+        write_secrets(name, count, shortest)
+        Path(name).write_text(Path(name).read_text() + Path("s50.env").read_text().replace("\nS", "\nT").replace("S0", "T0", 1))
+
+    def masked(title, source, copies, beside):
+        command = shlex.join([ENVX, "exec", "--mask", "-f", source, "--", "cat", *["log"] * copies])
+        if int(output("sh", "-c", f"{command} | grep -cF '***'")) != planted * copies:
+            raise SystemExit(f"{title} did not mask the secrets")
+        return Case(title, ["sh", "-c", f"{command} | cat"], beside)
+
+    extra_cat = Case("an extra cat", ["sh", "-c", "cat log | cat | cat"])
+    fifty = masked("50 secrets, 100 MB", "s50.env", 1, extra_cat)
+    cases = [
+        Case("no filter", ["sh", "-c", "cat log | cat"]),
+        extra_cat,
+        fifty,
+        masked("the same, and one of 6 bytes", "short.env", 1, extra_cat),
+        masked("500 secrets, 100 MB", "s500.env", 1, fifty),
+        masked("50 secrets, 1 GB", "s50.env", 10, fifty),
+    ]
+    compare("Masking", cases, 15)
+
+    print("\n| Masking | Peak resident KiB of the relay |\n| --- | ---: |")
+    for title, source, copies in (("50, 100 MB", "s50.env", 1), ("50, 1 GB", "s50.env", 10), ("500, 100 MB", "s500.env", 1)):
+        script = f"cat {' log' * copies}; grep VmHWM /proc/$(cut -d' ' -f1 /proc/$PPID/task/$PPID/children)/status"
+        command = shlex.join([ENVX, "exec", "--mask", "-f", source, "--", "sh", "-c", script])
+        print(f"| {title} | {output('sh', '-c', command + ' | tail -n 1').split()[1]} |")
+
+
+def scale():
+    cases = []
+    (few, few_options), (many, many_options) = write_sources(2_000), write_sources(20_000)
+    for name in few_options:
+        small = loader(f"{name}, 2,000", [ENVX, "exec", *few_options[name], "--"], few)
+        cases += [small, loader(f"{name}, 20,000", [ENVX, "exec", *many_options[name], "--"], many, small)]
+    compare("Many variables", cases, 40)
+
+    Path("eight.yaml").write_text("vars:\n" + "".join(f"  V{n}: {{command: sleep 1; echo {n}}}\n" for n in range(8)))
+    eight = loader("eight commands of 1 s", [ENVX, "exec", "-c", "eight.yaml", "--"], {f"V{n}": n for n in range(8)})
+    compare("Commands", [eight], 3)
+
+
+def limits():
+    room = 16 << 20
+    aliases = "".join(f"k{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 10)}]\n" for n in range(1, 12))
+    inputs = {
+        "nested.yaml": "[" * room,
+        "flow.yaml": "[" + "a," * (room // 2 - 1),
+        "keys.yaml": "".join(f"k{n}: 1\n" for n in range(1_400_000)),
+        "aliases.yaml": "k0: &a0 x\n" + aliases,
+        "items.json": "[" + "1," * (room // 2 - 1),
+        "lines.env": "A=1\n" * (room // 4),
+        "doubling.env": "A=xx\n" + "A=${A}${A}\n" * 60,
+        "references.env": "A=12345678\nB=" + "${A}" * (room // 4 - 4),
+    }
+    for name, text in inputs.items():
+        Path(name).write_text(text)
+    cases = [Case(name, [ENVX, "exec", "-f", name, TRUE], status=125) for name in ["/dev/zero", *inputs]]
+    for case in cases:
+        if b"limit of" not in subprocess.run(case.words, capture_output=True, check=False).stderr:
+            raise SystemExit(f"{case.title} did not reach a limit")
+    compare("Refusing input past the limits", cases, 5)
+
+
+def memory():
+    print("\n| Idle supervisor | Resident KiB | Of which private | Wake-ups in 2 s |\n| --- | ---: | ---: | ---: |")
+    for title, wrapper in (("tini -s", ["tini", "-s", "--"]), ("envx", [ENVX, "exec", "-s", "-f", "v20/a.yaml", "--"])):
+        job = subprocess.Popen([*wrapper, "sleep", "60"], env=ENVIRONMENT)
+        time.sleep(0.5)
+        before = kibibytes(job.pid, "voluntary_ctxt_switches")
+        time.sleep(2)
+        wake_ups = kibibytes(job.pid, "voluntary_ctxt_switches") - before
+        print(f"| {title} | {kibibytes(job.pid, 'VmRSS')} | {kibibytes(job.pid, 'RssAnon')} | {wake_ups} |")
+        job.terminate()
+        job.wait()
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    os.chdir(scratch)
+    SMALL = write_sources(20)
+    for part in (start, crypt, mask, scale, limits, memory):
+        if part.__name__ in sys.argv[3:] or not sys.argv[3:]:
+            part()
