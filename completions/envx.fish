@@ -49,28 +49,28 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-secret -d 'A JSON
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s u -l unset -d 'Remove the variables that match' -r -f
-complete -c envx -n "__fish_envx_using_subcommand exec" -l keep -d 'Under --clean, still inherit the variables that match' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
 all\t''
 none\t''"
-complete -c envx -n "__fish_envx_using_subcommand exec" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand exec" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand exec" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l kill-after -d 'Send KILL this long after the TERM of --timeout or --watch [default: 10s]' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l watch-interval -d 'How often --watch looks [default: 500ms for files, 1m for commands and AWS]' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l as-file -d 'Pass NAME in a private file, with its path in NAME_FILE (or VAR)' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l user -d 'Read the sources as the caller, then run as this user; names or numbers' -r -f -a "(__fish_complete_users)"
+complete -c envx -n "__fish_envx_using_subcommand exec" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l kill-after -d 'Send KILL this long after the TERM of --timeout or --watch [default: 10s]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l watch-interval -d 'How often --watch looks [default: 500ms for files, 1m for commands and AWS]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l as-file -d 'Pass NAME in a private file, with its path in NAME_FILE (or VAR)' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l user -d 'Read the sources as the caller, then run as this user; names or numbers' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s C -l chdir -d 'Run in this directory; sources are read first' -r -f -a "(__fish_complete_directories)"
-complete -c envx -n "__fish_envx_using_subcommand exec" -l umask -d 'Set the file mode mask, in octal' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l nice -d 'Add N to the niceness' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l limit -d 'Set a resource limit, as in nofile=1024:4096 or core=unlimited' -r
-complete -c envx -n "__fish_envx_using_subcommand exec" -l argv0 -d 'Give the command this argv[0]' -r
+complete -c envx -n "__fish_envx_using_subcommand exec" -l umask -d 'Set the file mode mask, in octal' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l nice -d 'Add N to the niceness' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l limit -d 'Set a resource limit, as in nofile=1024:4096 or core=unlimited' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l argv0 -d 'Give the command this argv[0]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l lock -d 'Wait for an exclusive lock on FILE, and hold it while the command runs' -r -F
 complete -c envx -n "__fish_envx_using_subcommand exec" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
@@ -99,26 +99,26 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l aws-secret -d 'A JSON
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s u -l unset -d 'Remove the variables that match' -r -f
-complete -c envx -n "__fish_envx_using_subcommand list" -l keep -d 'Under --clean, still inherit the variables that match' -r
-complete -c envx -n "__fish_envx_using_subcommand list" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
 all\t''
 none\t''"
-complete -c envx -n "__fish_envx_using_subcommand list" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand list" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
-complete -c envx -n "__fish_envx_using_subcommand list" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
-complete -c envx -n "__fish_envx_using_subcommand list" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand list" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand list" -l all -d 'Show inherited variables too, with their values hidden'
-complete -c envx -n "__fish_envx_using_subcommand list" -l reveal -d 'Show hidden values'
-complete -c envx -n "__fish_envx_using_subcommand list" -l json -d 'Print a JSON array instead of a table'
 complete -c envx -n "__fish_envx_using_subcommand list" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand list" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand list" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand list" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand list" -l all -d 'Show inherited variables too, with their values hidden'
+complete -c envx -n "__fish_envx_using_subcommand list" -l reveal -d 'Show hidden values'
+complete -c envx -n "__fish_envx_using_subcommand list" -l json -d 'Print a JSON array instead of a table'
 complete -c envx -n "__fish_envx_using_subcommand list" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand get" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is standard input' -r -F
 complete -c envx -n "__fish_envx_using_subcommand get" -l yaml -d 'A file that is YAML, whatever its name' -r -F
@@ -133,16 +133,16 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l aws-secret -d 'A JSON 
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s u -l unset -d 'Remove the variables that match' -r -f
-complete -c envx -n "__fish_envx_using_subcommand get" -l keep -d 'Under --clean, still inherit the variables that match' -r
-complete -c envx -n "__fish_envx_using_subcommand get" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
 all\t''
 none\t''"
-complete -c envx -n "__fish_envx_using_subcommand get" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand get" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
-complete -c envx -n "__fish_envx_using_subcommand get" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
-complete -c envx -n "__fish_envx_using_subcommand get" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand get" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand get" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
@@ -164,16 +164,16 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l aws-secret -d 'A JSO
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s u -l unset -d 'Remove the variables that match' -r -f
-complete -c envx -n "__fish_envx_using_subcommand check" -l keep -d 'Under --clean, still inherit the variables that match' -r
-complete -c envx -n "__fish_envx_using_subcommand check" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
 all\t''
 none\t''"
-complete -c envx -n "__fish_envx_using_subcommand check" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand check" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
-complete -c envx -n "__fish_envx_using_subcommand check" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
-complete -c envx -n "__fish_envx_using_subcommand check" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand check" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand check" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
@@ -182,17 +182,6 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l no-config -d 'Look f
 complete -c envx -n "__fish_envx_using_subcommand check" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand check" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand check" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand export" -l format -d 'What will read the output' -r -f -a "sh\t''
-fish\t''
-dotenv\t''
-json\t''
-yaml\t''
-docker\t''
-systemd\t''
-make\t''
-envdir\t''
-github\t''"
-complete -c envx -n "__fish_envx_using_subcommand export" -s o -l output -d 'Write here, atomically and with mode 0600, instead of to standard output' -r -F
 complete -c envx -n "__fish_envx_using_subcommand export" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is standard input' -r -F
 complete -c envx -n "__fish_envx_using_subcommand export" -l yaml -d 'A file that is YAML, whatever its name' -r -F
 complete -c envx -n "__fish_envx_using_subcommand export" -l json-file -d 'A file that is JSON, whatever its name' -r -F
@@ -206,17 +195,28 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l aws-secret -d 'A JS
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s u -l unset -d 'Remove the variables that match' -r -f
-complete -c envx -n "__fish_envx_using_subcommand export" -l keep -d 'Under --clean, still inherit the variables that match' -r
-complete -c envx -n "__fish_envx_using_subcommand export" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l select -d 'Read only this subtree of the YAML and JSON on the command line' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
 all\t''
 none\t''"
-complete -c envx -n "__fish_envx_using_subcommand export" -l require -d 'Fail unless NAME ends up set and not empty' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand export" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r
-complete -c envx -n "__fish_envx_using_subcommand export" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r
-complete -c envx -n "__fish_envx_using_subcommand export" -l public -d 'Treat the loaded variables that match as public' -r
+complete -c envx -n "__fish_envx_using_subcommand export" -s p -l profile -d 'Use this profile of the project file [env: ENVX_PROFILE]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand export" -l format -d 'What will read the output' -r -f -a "sh\t''
+fish\t''
+dotenv\t''
+json\t''
+yaml\t''
+docker\t''
+systemd\t''
+make\t''
+envdir\t''
+github\t''"
+complete -c envx -n "__fish_envx_using_subcommand export" -s o -l output -d 'Write here, atomically and with mode 0600, instead of to standard output' -r -F
 complete -c envx -n "__fish_envx_using_subcommand export" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand export" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand export" -l upper -d 'Upper-case the names from sources, and turn - and . into _'

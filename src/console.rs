@@ -9,8 +9,8 @@ use crate::problem::Problem;
 use crate::sys::fd::{self, STDERR, STDOUT};
 use crate::sys::signal::{SavedAction, Signal, with_blocked};
 
-/// What becomes of warnings.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// What becomes of warnings. Of two choices, the later one here wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Warnings {
     #[default]
     Print,

@@ -5,7 +5,7 @@
 use std::os::unix::ffi::OsStrExt;
 
 use anyhow::Result;
-use envx::cli::{self, Command, Usage};
+use envx::cli::{self, Command, Options, Usage};
 use envx::commands::{check, completions, envdir, exec, export, get, init, list, secret};
 use envx::console;
 use envx::environment::Inherited;
@@ -29,7 +29,7 @@ fn start(startup: Startup) -> u8 {
         _ => (1, 2),
     };
     let result = match cli::parse(&arguments) {
-        Ok(command) => run(command, inherited),
+        Ok((command, options)) => run(command, options, inherited),
         Err(Usage::Help(text)) => console::print(text).map(|()| Ending::Exited(0)).map_err(Into::into),
         Err(Usage::Mistake(text)) => {
             console::write_stderr(&text);
@@ -46,17 +46,17 @@ fn start(startup: Startup) -> u8 {
     }
 }
 
-fn run(command: Command, inherited: Inherited<'static>) -> Result<Ending> {
+fn run(command: Command, options: Options, inherited: Inherited<'static>) -> Result<Ending> {
     match command {
-        Command::Exec(args) => return exec::run(args, inherited),
+        Command::Exec(args) => return exec::run(args, options.request, options.run, inherited),
         Command::Envdir(args) => {
             let words: Vec<_> = args.words.iter().map(|word| word.as_bytes()).collect();
             return Ok(Ending::Exited(envdir::run(&words, inherited)));
         }
-        Command::List(args) => list::run(args, inherited),
-        Command::Get(args) => get::run(args, inherited),
-        Command::Check(args) => check::run(args, inherited),
-        Command::Export(args) => export::run(args, inherited),
+        Command::List(args) => list::run(args, options.request, inherited),
+        Command::Get(args) => get::run(args, options.request, inherited),
+        Command::Check => check::run(options.request, inherited),
+        Command::Export(args) => export::run(args, options.request, inherited),
         Command::Init => init::run(),
         Command::Secret(command) => secret::run(command, inherited),
         Command::Completions(args) => completions::run(args.shell),

@@ -60,7 +60,7 @@ pub struct AsFile {
 impl AsFile {
     /// `NAME` or `NAME:VAR`.
     pub fn parse(text: &[u8]) -> Result<Self, Problem> {
-        let colon = memchr::memrchr(b':', text);
+        let colon = text.iter().rposition(|byte| *byte == b':');
         let name = Name::new(&text[..colon.unwrap_or(text.len())])?;
         let path_variable =
             colon.map_or_else(|| Ok(name.with_suffix("_FILE")), |colon| Name::new(&text[colon + 1..]))?;

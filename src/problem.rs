@@ -24,10 +24,10 @@ impl Position {
 
     /// The position just past `text`.
     pub fn after(text: &[u8]) -> Self {
-        let line_start = memchr::memrchr(b'\n', text).map_or(0, |newline| newline + 1);
+        let line_start = text.iter().rposition(|byte| *byte == b'\n').map_or(0, |newline| newline + 1);
         let is_character_start = |byte: &&u8| **byte & 0xC0 != 0x80;
         let column = text[line_start..].iter().filter(is_character_start).count();
-        Self::new(memchr::memchr_iter(b'\n', text).count() + 1, column + 1)
+        Self::new(text.iter().filter(|byte| **byte == b'\n').count() + 1, column + 1)
     }
 }
 

@@ -112,9 +112,10 @@ impl Value {
 
     /// Refuses what no environment can hold.
     pub fn check_for(&self, name: &Name) -> Result<(), Problem> {
-        match memchr::memchr(0, &self.0) {
-            Some(_) => Err(Problem::new(format!("the value of {name} holds a NUL byte"))),
-            None => Ok(()),
+        if self.0.contains(&0) {
+            Err(Problem::new(format!("the value of {name} holds a NUL byte")))
+        } else {
+            Ok(())
         }
     }
 }
@@ -131,6 +132,12 @@ impl fmt::Debug for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str("Value(hidden)")
     }
+}
+
+/// Whether `words` occur in `bytes`. The memchr crate is no help here: its CPU detection takes
+/// longer, in a virtual machine, than reading a usual source does.
+pub fn holds(bytes: &[u8], words: &str) -> bool {
+    bytes.utf8_chunks().any(|chunk| chunk.valid().contains(words))
 }
 
 /// Splits `NAME=value` at the first `=`.

@@ -1,9 +1,7 @@
 //! The command line. Help, the man page and the completions are all made from these definitions.
 
-pub mod env;
-pub mod run;
+mod options;
 pub mod secret;
-mod steps;
 mod usage;
 mod values;
 
@@ -12,23 +10,22 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use env::EnvArgs;
-use run::RunArgs;
+use crate::variable::Name;
+pub use options::{Options, RunOptions};
 use secret::SecretCommand;
-pub use usage::{Usage, parse};
+pub use usage::{Usage, definition, parse};
 
 /// Run a command with variables and secrets from files, directories and secret managers
 #[derive(Parser)]
 #[command(name = "envx", bin_name = "envx", version, max_term_width = 100, args_override_self = true)]
 #[command(after_help = "Example:\n  envx exec -f config.yaml -d /run/secrets -- mybinary args")]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    command: Command,
 }
 
 #[derive(Subcommand)]
 #[command(defer = true)]
-#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
 pub enum Command {
     /// Build the environment and run a command in it
     #[command(override_usage = "envx exec [OPTIONS] [--] COMMAND [ARG]...")]
@@ -38,7 +35,7 @@ pub enum Command {
     /// Print one variable's value
     Get(GetArgs),
     /// Load everything and report all that is wrong, without running anything
-    Check(EnvArgs),
+    Check,
     /// Write the loaded variables in another program's format
     Export(ExportArgs),
     /// Write an envx.yaml that adopts the .env or envdir that is already here
@@ -59,10 +56,6 @@ pub struct ExecArgs {
     /// The command and its arguments; all that follows it belongs to it
     #[arg(required = true, trailing_var_arg = true, value_hint = ValueHint::CommandWithArguments)]
     pub command: Vec<OsString>,
-    #[command(flatten)]
-    pub env: EnvArgs,
-    #[command(flatten)]
-    pub run: RunArgs,
 }
 
 #[derive(Args)]
@@ -77,18 +70,14 @@ pub struct ListArgs {
     /// Print a JSON array instead of a table
     #[arg(long)]
     pub json: bool,
-    #[command(flatten)]
-    pub env: EnvArgs,
 }
 
 #[derive(Args)]
 #[group(skip)]
 pub struct GetArgs {
     /// The variable; its exact bytes are printed, with a newline added only on a terminal
-    #[arg(value_parser = values::name())]
-    pub name: crate::variable::Name,
-    #[command(flatten)]
-    pub env: EnvArgs,
+    #[arg(value_parser = values::name_parser())]
+    pub name: Name,
 }
 
 #[derive(Args)]
@@ -100,8 +89,6 @@ pub struct ExportArgs {
     /// Write here, atomically and with mode 0600, instead of to standard output
     #[arg(short, long, value_name = "PATH", required_if_eq("format", "envdir"))]
     pub output: Option<PathBuf>,
-    #[command(flatten)]
-    pub env: EnvArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -22,7 +22,7 @@ pub enum SecretCommand {
         #[command(flatten)]
         file: FileArgs,
         /// The variable
-        #[arg(value_parser = values::name())]
+        #[arg(value_parser = values::name_parser())]
         name: Name,
         /// Refused: an argument shows in `ps` and in the shell's history.
         #[arg(hide = true, allow_hyphen_values = true)]
@@ -35,7 +35,7 @@ pub enum SecretCommand {
         #[command(flatten)]
         file: FileArgs,
         /// The variable
-        #[arg(value_parser = values::name())]
+        #[arg(value_parser = values::name_parser())]
         name: Name,
     },
     /// Store every variable of a plain file or envdir

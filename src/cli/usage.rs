@@ -4,11 +4,11 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::parser::ValueSource;
-use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use clap::{CommandFactory, FromArgMatches};
 
+use super::options::{self, Flag};
 use super::secret::SecretCommand;
-use super::{Cli, Command, ExecArgs, ExportArgs, GetArgs, ListArgs};
+use super::{Cli, Command, Options};
 use crate::problem::{Problem, printable};
 
 /// Text to print instead of running a command.
@@ -17,38 +17,49 @@ pub enum Usage {
     Mistake(String),
 }
 
-pub fn parse(arguments: &[&[u8]]) -> Result<Command, Usage> {
-    let mut parser = Cli::command();
-    let mut matches = parser
-        .try_get_matches_from_mut(arguments.iter().map(|word| OsStr::from_bytes(word)))
-        .map_err(usage)?;
-    let is_bare = matches.subcommand().is_some_and(|(_, options)| has_no_option(options));
-    let mut command = Cli::from_arg_matches_mut(&mut matches).map_err(usage)?.command;
-    if let Command::Exec(ExecArgs { env, .. })
-    | Command::List(ListArgs { env, .. })
-    | Command::Get(GetArgs { env, .. })
-    | Command::Export(ExportArgs { env, .. })
-    | Command::Check(env) = &mut command
-    {
-        env.is_bare = is_bare;
+impl From<Problem> for Usage {
+    fn from(problem: Problem) -> Self {
+        Self::Mistake(format!("envx: {problem}\n"))
     }
-    if matches!(&command, Command::Secret(SecretCommand::Set { value, .. }) if !value.is_empty()) {
-        let problem = Problem::new(
-            "a value is never taken from an argument, where `ps` and the shell's history would show it",
-        );
-        return Err(Usage::Mistake(format!(
-            "envx: {}\n",
-            problem.hint("pipe it in, or leave it out to be asked")
-        )));
-    }
-    // Freeing them would only delay the exec.
-    std::mem::forget((parser, matches));
-    Ok(command)
 }
 
-fn has_no_option(matches: &ArgMatches) -> bool {
-    let mut options = matches.ids().map(clap::Id::as_str).filter(|id| !matches!(*id, "command" | "name"));
-    !options.any(|id| matches.value_source(id) == Some(ValueSource::CommandLine))
+/// The whole command line.
+pub fn definition() -> clap::Command {
+    Cli::command().mut_subcommands(|subcommand| with_options(subcommand, &|_| true))
+}
+
+fn with_options(subcommand: clap::Command, wanted: &dyn Fn(&Flag) -> bool) -> clap::Command {
+    let groups = options::groups_of(subcommand.get_name());
+    subcommand.args(options::args(groups, wanted))
+}
+
+/// Only what `arguments` could use. Defining every option takes a tenth of envx's start-up time.
+fn narrowed(arguments: &[&[u8]]) -> clap::Command {
+    let mut parser = Cli::command();
+    let named = arguments.get(1).and_then(|name| parser.find_subcommand_mut(OsStr::from_bytes(name)));
+    if let Some(subcommand) = named {
+        *subcommand =
+            with_options(std::mem::take(subcommand), &|flag| arguments.iter().any(|word| flag.may_be(word)));
+    }
+    parser
+}
+
+pub fn parse(arguments: &[&[u8]]) -> Result<(Command, Options), Usage> {
+    let run = |parser: clap::Command| {
+        parser.try_get_matches_from(arguments.iter().map(|word| OsStr::from_bytes(word)))
+    };
+    // Help and suggestions need the whole definition.
+    let mut matches = run(narrowed(arguments)).or_else(|_| run(definition())).map_err(usage)?;
+    let read_options = |(name, matches)| Options::from_matches(options::groups_of(name), matches);
+    let options = matches.subcommand().map(read_options).transpose()?.unwrap_or_default();
+    match Cli::from_arg_matches_mut(&mut matches).map_err(usage)?.command {
+        Command::Secret(SecretCommand::Set { value, .. }) if !value.is_empty() => {
+            let cause =
+                "a value is never taken from an argument, where `ps` and the shell's history would show it";
+            Err(Problem::new(cause).hint("pipe it in, or leave it out to be asked").into())
+        }
+        command => Ok((command, options)),
+    }
 }
 
 fn usage(mut error: clap::Error) -> Usage {

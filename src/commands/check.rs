@@ -2,17 +2,16 @@
 
 use anyhow::Result;
 
-use crate::cli::env::EnvArgs;
 use crate::console::Warnings;
 use crate::environment::Inherited;
 use crate::helper::OnFailure;
 use crate::problem::{Problem, Problems};
-use crate::resolve::Resolver;
+use crate::resolve::{Request, Resolver};
 use crate::run::Launch;
 use crate::{delivery, sys};
 
-pub fn run(args: EnvArgs, inherited: Inherited<'static>) -> Result<()> {
-    let mut resolver = Resolver::new(args.into(), inherited)?;
+pub fn run(request: Request, inherited: Inherited<'static>) -> Result<()> {
+    let mut resolver = Resolver::new(request, inherited)?;
     let resolved = resolver.resolve(OnFailure::KeepGoing);
     let (mut errors, mut warnings) = (resolved.errors, resolved.warnings);
     match delivery::launch(resolved.environment, &resolved.delivery, None) {

@@ -1,6 +1,6 @@
 //! `envx envdir`: daemontools' `envdir`, quirks and all.
 
-use std::ffi::{CStr, CString, OsStr};
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};
 use std::os::unix::ffi::OsStrExt;
@@ -15,7 +15,7 @@ use crate::format::envdir::daemontools_value;
 use crate::limits;
 use crate::problem::{Problem, label, printable};
 use crate::run::search_path;
-use crate::sys::process;
+use crate::sys::process::{self, Strings};
 use crate::variable::split_assignment;
 
 pub const FAILURE_STATUS: u8 = 111;
@@ -28,7 +28,7 @@ pub fn run(words: &[&[u8]], inherited: Inherited) -> u8 {
     }
     let mut environment: Vec<_> = inherited.0.iter().map(|entry| entry.to_vec()).collect();
     let problem = match apply(Path::new(OsStr::from_bytes(directory)), &mut environment) {
-        Ok(()) => exec(command, environment, inherited),
+        Ok(()) => exec(command, &environment, inherited),
         Err(problem) => problem,
     };
     console::write_stderr(&format!("envdir: fatal: {problem}\n"));
@@ -84,13 +84,12 @@ fn first_line(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Unlike `execvp`, it searches the inherited `PATH` and never falls back on the shell.
-fn exec(command: &[&[u8]], environment: Vec<Vec<u8>>, inherited: Inherited) -> Problem {
-    let arguments: Vec<_> = command.iter().filter_map(|word| CString::new(*word).ok()).collect();
-    let environment: Vec<_> = environment.into_iter().filter_map(|entry| CString::new(entry).ok()).collect();
-    let [arguments, environment] = [&arguments, &environment]
-        .map(|strings| strings.iter().map(CString::as_c_str).collect::<Vec<&CStr>>());
+fn exec(command: &[&[u8]], environment: &[Vec<u8>], inherited: Inherited) -> Problem {
+    let program = command.first().copied().unwrap_or_default();
+    let (arguments, environment) =
+        (Strings::of(command.iter().copied()), Strings::of(environment.iter().map(Vec::as_slice)));
     let mut failure = Errno::ENOENT;
-    for candidate in search_path(arguments.first().copied().unwrap_or_default(), inherited.get(b"PATH")) {
+    for candidate in search_path(program, inherited.get(b"PATH")) {
         match process::exec(&candidate, &arguments, &environment) {
             Errno::ENOENT => {}
             error @ (Errno::EACCES | Errno::EPERM | Errno::EISDIR) => failure = error,
@@ -100,8 +99,5 @@ fn exec(command: &[&[u8]], environment: Vec<Vec<u8>>, inherited: Inherited) -> P
             }
         }
     }
-    Problem::system(
-        format_args!("unable to run {}", printable(command.first().copied().unwrap_or_default())),
-        failure,
-    )
+    Problem::system(format_args!("unable to run {}", printable(program)), failure)
 }

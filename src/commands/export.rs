@@ -14,11 +14,12 @@ use crate::cli::{ExportArgs, ExportFormat};
 use crate::environment::{Environment, Inherited};
 use crate::export::{self, Changes};
 use crate::problem::Problem;
+use crate::resolve::Request;
 use crate::variable::Name;
 use crate::{console, sys};
 
-pub fn run(args: ExportArgs, inherited: Inherited<'static>) -> Result<()> {
-    let environment = super::environment(args.env, inherited)?;
+pub fn run(args: ExportArgs, request: Request, inherited: Inherited<'static>) -> Result<()> {
+    let environment = super::environment(request, inherited)?;
     let changes = Changes::of(&environment);
     let output = args.output.as_deref().filter(|path| *path != Path::new("-"));
     let render = match args.format {

@@ -6,9 +6,10 @@ use crate::cli::GetArgs;
 use crate::console;
 use crate::environment::Inherited;
 use crate::problem::{Problem, suggestion};
+use crate::resolve::Request;
 
-pub fn run(args: GetArgs, inherited: Inherited<'static>) -> Result<()> {
-    let environment = super::environment(args.env, inherited)?;
+pub fn run(args: GetArgs, request: Request, inherited: Inherited<'static>) -> Result<()> {
+    let environment = super::environment(request, inherited)?;
     let Some(variable) = environment.get(&args.name) else {
         let loaded: Vec<_> = environment.loaded().iter().map(|variable| variable.name.to_string()).collect();
         let problem = Problem::new(format!("{} is not set", args.name));

@@ -9,6 +9,7 @@ use crate::console;
 use crate::environment::{Inherited, Origin, Variable};
 use crate::format::quote;
 use crate::problem::printable;
+use crate::resolve::Request;
 use crate::variable::Value;
 
 const HEADINGS: [&str; 4] = ["NAME", "SOURCE", "OVERRIDES", "VALUE"];
@@ -24,8 +25,8 @@ struct Row<'a> {
     shown: Option<&'a Value>,
 }
 
-pub fn run(args: ListArgs, inherited: Inherited<'static>) -> Result<()> {
-    let environment = super::environment(args.env, inherited)?;
+pub fn run(args: ListArgs, request: Request, inherited: Inherited<'static>) -> Result<()> {
+    let environment = super::environment(request, inherited)?;
     let listed = environment.variables.iter().filter(|variable| args.all || variable.is_loaded());
     let is_shown = |variable: &Variable| args.reveal || variable.is_loaded() && !variable.secret;
     let mut rows: Vec<_> = listed

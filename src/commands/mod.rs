@@ -10,10 +10,9 @@ pub mod init;
 pub mod list;
 pub mod secret;
 
-use crate::cli::env::EnvArgs;
 use crate::environment::{Environment, Inherited};
-use crate::resolve::Resolver;
+use crate::resolve::{Request, Resolver};
 
-fn environment(args: EnvArgs, inherited: Inherited<'static>) -> anyhow::Result<Environment> {
-    Ok(Resolver::new(args.into(), inherited)?.load()?.environment)
+fn environment(request: Request, inherited: Inherited<'static>) -> anyhow::Result<Environment> {
+    Ok(Resolver::new(request, inherited)?.load()?.environment)
 }

@@ -1,8 +1,10 @@
 //! Undoes the ways in which editors save text: byte-order marks, UTF-16 and line endings.
 
 use std::borrow::Cow;
+use std::ffi::CStr;
 
 use crate::problem::{Position, Problem};
+use crate::variable::holds;
 
 pub const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
@@ -18,7 +20,7 @@ pub fn text(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Problem> {
         Some(order) => Cow::Owned(utf16(bytes, order)?),
         None => marked(bytes)?,
     };
-    if memchr::memchr(b'\r', &text).is_some() {
+    if text.contains(&b'\r') {
         text = Cow::Owned(unix_line_endings(&text));
     }
     if text.last().is_some_and(|last| *last != b'\n') {
@@ -41,7 +43,7 @@ pub fn marked(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Problem> {
 
 /// The reverse of [`text`]: `clean` with the byte-order mark, encoding and line endings of `model`.
 pub fn saved_like(model: &[u8], clean: &str) -> Vec<u8> {
-    let has_crlf = marked(model).is_ok_and(|text| memchr::memmem::find(&text, b"\r\n").is_some());
+    let has_crlf = marked(model).is_ok_and(|text| holds(&text, "\r\n"));
     let text = if has_crlf { Cow::Owned(clean.replace('\n', "\r\n")) } else { Cow::Borrowed(clean) };
     let units = || [0xFEFF].into_iter().chain(text.encode_utf16());
     match model {
@@ -63,7 +65,7 @@ pub fn utf8(text: &[u8]) -> Result<&str, Problem> {
 
 /// Refuses a NUL byte, which no text format has a use for.
 pub fn refuse_nul(text: &[u8]) -> Result<(), Problem> {
-    match memchr::memchr(0, text) {
+    match CStr::from_bytes_until_nul(text).ok().map(CStr::count_bytes) {
         Some(offset) => Err(Problem::new("the text holds a NUL byte").at(Position::after(&text[..offset]))),
         None => Ok(()),
     }
@@ -98,7 +100,7 @@ fn utf16(bytes: &[u8], order: Order) -> Result<Vec<u8>, Problem> {
 
 /// A lone CR in a file that also has LFs is kept: inside quotes it may be data.
 fn unix_line_endings(text: &[u8]) -> Vec<u8> {
-    if memchr::memchr(b'\n', text).is_none() {
+    if !text.contains(&b'\n') {
         return text.iter().map(|byte| if *byte == b'\r' { b'\n' } else { *byte }).collect();
     }
     let mut clean = Vec::with_capacity(text.len());

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use crate::limits;
 use crate::problem::Problem;
 use crate::sys::process::Ending;
-use crate::variable::Value;
+use crate::variable::{Value, holds};
 
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
 
@@ -80,7 +80,7 @@ pub enum Failure {
 
 impl Failure {
     pub fn error_output_has(&self, words: &str) -> bool {
-        matches!(self, Self::Ended(_, errors) if memchr::memmem::find(errors, words.as_bytes()).is_some())
+        matches!(self, Self::Ended(_, errors) if holds(errors, words))
     }
 
     fn means(&self, absence: Absence) -> bool {

@@ -1,6 +1,6 @@
 //! Says why an exec failed.
 
-use std::ffi::{CStr, CString, OsStr};
+use std::ffi::{CStr, OsStr};
 use std::fmt;
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
@@ -34,9 +34,9 @@ impl fmt::Display for CannotRun {
 impl std::error::Error for CannotRun {}
 
 /// `failures` are the files that were tried, in order.
-pub fn explain(program: &CStr, failures: &[(CString, Errno)], launch: &Launch) -> CannotRun {
-    let is_path = program.to_bytes().contains(&b'/');
-    let was_found = |(file, error): &&(CString, Errno)| {
+pub fn explain(program: &[u8], failures: &[(&CStr, Errno)], launch: &Launch) -> CannotRun {
+    let is_path = program.contains(&b'/');
+    let was_found = |(file, error): &&(&CStr, Errno)| {
         path(file).exists() || is_path && *error != Errno::ENOENT && *error != Errno::ENOTDIR
     };
     // The last failure ended the search, unless it was one of those that `execvp` passes over.
@@ -45,7 +45,7 @@ pub fn explain(program: &CStr, failures: &[(CString, Errno)], launch: &Launch) -
         .filter(|(_, error)| !matches!(error, Errno::ENOENT | Errno::EACCES))
         .filter(was_found);
     let Some((file, error)) = decisive.or_else(|| failures.iter().find(was_found)) else {
-        return CannotRun { problem: not_found(program.to_bytes()), status: status::NOT_FOUND };
+        return CannotRun { problem: not_found(program), status: status::NOT_FOUND };
     };
     let problem = match error {
         Errno::ENOENT => missing_interpreter(file),

@@ -1,57 +1,79 @@
 //! Finds the command as `execvp` does, and becomes it.
 
-use std::ffi::{CStr, CString};
+use std::ffi::{CStr, CString, OsString};
+use std::os::unix::ffi::OsStrExt;
 
 use nix::errno::Errno;
 
 use super::state::ProcessState;
 use super::{CannotRun, Launch, cannot_run};
-use crate::sys::process;
+use crate::sys::process::{self, Strings};
 use crate::variable::Value;
 
 const DEFAULT_PATH: &[u8] = b"/bin:/usr/bin";
 const SHELL: &CStr = c"/bin/sh";
 
 pub struct Invocation {
-    pub program: CString,
+    pub program: OsString,
     /// From `argv[0]` on.
-    pub arguments: Vec<CString>,
+    pub arguments: Vec<OsString>,
     /// Used if the new environment has no `PATH`.
     pub inherited_path: Option<&'static [u8]>,
     pub state: ProcessState,
 }
 
+/// All that an exec needs. A supervisor makes it before the fork, after which each page of memory
+/// that is written costs a copy.
+pub struct Prepared<'a> {
+    invocation: &'a Invocation,
+    launch: &'a Launch,
+    candidates: Vec<CString>,
+    arguments: Strings,
+    environment: Strings,
+}
+
 impl Invocation {
+    pub fn prepare<'a>(&'a self, launch: &'a Launch) -> Prepared<'a> {
+        let path = launch.get("PATH").map(Value::expose).or(self.inherited_path);
+        let candidates = search_path(self.program.as_bytes(), path).collect();
+        Prepared {
+            invocation: self,
+            launch,
+            candidates,
+            arguments: Strings::of(self.words()),
+            environment: launch.environment(),
+        }
+    }
+
+    fn words(&self) -> impl Iterator<Item = &[u8]> + Clone {
+        self.arguments.iter().map(|word| word.as_bytes())
+    }
+}
+
+impl Prepared<'_> {
     /// Returns only on failure. The process state must have been applied.
-    pub fn exec(&self, launch: &Launch) -> CannotRun {
-        let block = launch.environment_block();
-        let strings = block.split_inclusive(|byte| *byte == 0);
-        let environment: Vec<_> =
-            strings.filter_map(|string| CStr::from_bytes_until_nul(string).ok()).collect();
-        let arguments: Vec<_> = self.arguments.iter().map(CString::as_c_str).collect();
+    pub fn exec(&self) -> CannotRun {
+        use Errno::{EACCES, ENODEV, ENOENT, ENOEXEC, ENOTDIR, ESTALE, ETIMEDOUT};
         let mut failures = Vec::new();
-        for candidate in
-            search_path(&self.program, launch.get("PATH").map(Value::expose).or(self.inherited_path))
-        {
-            let mut error = process::exec(&candidate, &arguments, &environment);
-            if error == Errno::ENOEXEC && cannot_run::may_be_script(&candidate) {
-                let script: Vec<_> =
-                    [SHELL, &candidate].into_iter().chain(arguments.iter().skip(1).copied()).collect();
-                error = process::exec(SHELL, &script, &environment);
+        for candidate in &self.candidates {
+            let mut error = process::exec(candidate, &self.arguments, &self.environment);
+            if error == ENOEXEC && cannot_run::may_be_script(candidate) {
+                let words = [SHELL.to_bytes(), candidate.to_bytes()]
+                    .into_iter()
+                    .chain(self.invocation.words().skip(1));
+                error = process::exec(SHELL, &Strings::of(words), &self.environment);
             }
-            failures.push((candidate, error));
-            use Errno::{EACCES, ENODEV, ENOENT, ENOTDIR, ESTALE, ETIMEDOUT};
+            failures.push((candidate.as_c_str(), error));
             if !matches!(error, ENOENT | ENOTDIR | EACCES | ESTALE | ENODEV | ETIMEDOUT) {
                 break;
             }
         }
-        cannot_run::explain(&self.program, &failures, launch)
+        cannot_run::explain(self.invocation.program.as_bytes(), &failures, self.launch)
     }
 }
 
-/// The files to try for `program`, in order.
-pub fn search_path<'a>(program: &'a CStr, path: Option<&'a [u8]>) -> impl Iterator<Item = CString> + 'a {
-    let name = program.to_bytes();
+/// The files to try for a command, in order.
+pub fn search_path<'a>(name: &'a [u8], path: Option<&'a [u8]>) -> impl Iterator<Item = CString> + 'a {
     let path = if name.is_empty() || name.contains(&b'/') { b"" } else { path.unwrap_or(DEFAULT_PATH) };
     // An empty element means the current directory.
     let join = move |directory: &[u8]| {

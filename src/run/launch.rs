@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::sys::process::Strings;
 use crate::variable::{Name, Value};
 
 #[derive(Clone, Default)]
@@ -48,17 +49,8 @@ impl Launch {
         set(&self.variables) == set(&other.variables) && set(&self.files) == set(&other.files)
     }
 
-    /// Each `NAME=value`, with a NUL after it.
-    pub(super) fn environment_block(&self) -> Vec<u8> {
-        let size = |(name, value): &(Name, Value)| name.bytes().len() + value.len() + 2;
-        let mut block = Vec::with_capacity(self.variables.iter().map(size).sum());
-        for (name, value) in &self.variables {
-            [name.bytes(), b"=", value.expose(), b"\0"].iter().for_each(|part| block.extend_from_slice(part));
-        }
-        for stray in &self.strays {
-            block.extend_from_slice(stray.expose());
-            block.push(0);
-        }
-        block
+    pub(super) fn environment(&self) -> Strings {
+        let variables = self.variables.iter().map(|(name, value)| [name.bytes(), b"=", value.expose()]);
+        Strings::new(variables.chain(self.strays.iter().map(|stray| [stray.expose(), b"", b""])))
     }
 }

@@ -109,7 +109,7 @@ pub fn is_stopped(pid: Pid) -> Option<bool> {
     // /proc may belong to another PID namespace.
     std::fs::read_link("/proc/self").ok().filter(|own| *own == Path::new(&getpid().to_string()))?;
     let status = std::fs::read(format!("/proc/{pid}/stat")).unwrap_or_default();
-    let state = memchr::memrchr(b')', &status).and_then(|name_end| status.get(name_end + 2));
+    let state = status.iter().rposition(|byte| *byte == b')').and_then(|name_end| status.get(name_end + 2));
     Some(matches!(state, Some(b'T' | b't')))
 }
 

@@ -54,14 +54,38 @@ pub fn exit(status: u8) -> ! {
     unsafe { libc::_exit(status.into()) }
 }
 
+/// Arguments or an environment, laid out as `execve` takes them.
+pub struct Strings {
+    /// Each string with a NUL after it. It never changes, so the pointers stay valid.
+    _block: Vec<u8>,
+    pointers: Vec<*const c_char>,
+}
+
+impl Strings {
+    /// Each string is given in pieces, which must hold no NUL.
+    pub fn new<'a>(strings: impl Iterator<Item: IntoIterator<Item = &'a [u8]>> + Clone) -> Self {
+        let sizes = strings.clone().map(|pieces| pieces.into_iter().map(<[u8]>::len).sum::<usize>() + 1);
+        let mut block = Vec::with_capacity(sizes.sum());
+        let mut starts = Vec::with_capacity(strings.size_hint().0);
+        for pieces in strings {
+            starts.push(block.len());
+            pieces.into_iter().for_each(|piece| block.extend_from_slice(piece));
+            block.push(0);
+        }
+        let pointers =
+            starts.into_iter().map(|start| block[start..].as_ptr().cast()).chain([ptr::null()]).collect();
+        Self { _block: block, pointers }
+    }
+
+    pub fn of<'a>(strings: impl Iterator<Item = &'a [u8]> + Clone) -> Self {
+        Self::new(strings.map(|string| [string]))
+    }
+}
+
 /// Replaces this process. Returns only on failure.
-pub fn exec(program: &CStr, arguments: &[&CStr], environment: &[&CStr]) -> Errno {
-    let pointers = |strings: &[&CStr]| -> Vec<*const c_char> {
-        strings.iter().map(|string| string.as_ptr()).chain([ptr::null()]).collect()
-    };
-    let (arguments, environment) = (pointers(arguments), pointers(environment));
-    // SAFETY: both arrays end in null, and their strings outlive the call.
-    unsafe { libc::execve(program.as_ptr(), arguments.as_ptr(), environment.as_ptr()) };
+pub fn exec(program: &CStr, arguments: &Strings, environment: &Strings) -> Errno {
+    // SAFETY: both arrays end in null, and each string in a NUL, within blocks that outlive the call.
+    unsafe { libc::execve(program.as_ptr(), arguments.pointers.as_ptr(), environment.pointers.as_ptr()) };
     Errno::last()
 }
 

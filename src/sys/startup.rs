@@ -22,7 +22,9 @@ macro_rules! entry_point {
             environment: *const *const std::ffi::c_char,
         ) -> std::ffi::c_int {
             // SAFETY: the C runtime passes the arrays that the kernel laid out.
-            $run(unsafe { $crate::sys::startup::Startup::new(arguments, environment) }).into()
+            let startup = unsafe { $crate::sys::startup::Startup::new(arguments, environment) };
+            // Nothing is buffered, so the C library's exit handlers have nothing to do.
+            $crate::sys::process::exit($run(startup))
         }
     };
 }

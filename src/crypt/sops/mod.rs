@@ -15,7 +15,7 @@ mod walk;
 use crate::format::tree::Node;
 use crate::format::{Format, Reading, detect};
 use crate::problem::Problem;
-use crate::variable::Value;
+use crate::variable::{Value, holds};
 pub use envelope::DataKey;
 use metadata::Metadata;
 
@@ -31,17 +31,15 @@ impl<'a> SopsFile<'a> {
     /// `None` if `text` has no `sops` section. Only its content counts: sops stores
     /// `.env.production` as JSON.
     pub fn recognise(text: &'a [u8]) -> Result<Option<Self>, Problem> {
-        let has =
-            |word: &[u8]| memchr::memchr_iter(word[0], text).any(|start| text[start..].starts_with(word));
-        let has_ciphertext = has(envelope::PREFIX.as_bytes());
-        let may_be_sops = has_ciphertext || has(b"lastmodified");
+        let has_ciphertext = holds(text, envelope::PREFIX);
+        let may_be_sops = has_ciphertext || holds(text, "lastmodified");
         if !may_be_sops {
             return Ok(None);
         }
         let format = detect::by_content(text);
         let (documents, fields) = match store::parse(text, format) {
             Ok(parts) => parts,
-            Err(problem) if has_ciphertext && has(b"sops") => return Err(problem),
+            Err(problem) if has_ciphertext && holds(text, "sops") => return Err(problem),
             Err(_) => return Ok(None),
         };
         if !fields.iter().any(|(name, _)| name == "mac" || name == "lastmodified") {

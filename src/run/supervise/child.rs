@@ -14,7 +14,7 @@ use crate::run::{CannotRun, Invocation, Launch};
 use crate::sys::platform::{self, Inbox};
 use crate::sys::signal::{Sender, Signal, Target};
 use crate::sys::{fd, process};
-use crate::variable::Value;
+use crate::variable::{Name, Value};
 
 /// systemd's variables that mean something only to the process that they name.
 const PID_VARIABLES: &str = "LISTEN_PID WATCHDOG_PID SYSTEMD_EXEC_PID";
@@ -39,13 +39,16 @@ impl Child {
         let failed = |error| Problem::system("cannot start the command", error);
         let (streams, ends, keyboard) = Streams::open(launch.masked.take())?;
         let supervisor = getpid();
-        let mut become_command = |gate: Gate| {
-            let prepared = ends.install().map_err(failed).and_then(|()| invocation.state.apply());
-            let failure = prepared.map_or_else(CannotRun::from, |()| {
-                claim_pid_variables(&mut launch, supervisor);
+        let prepared = invocation.prepare(&launch);
+        let names_supervisor = launch.variables.iter().any(|variable| names_process(variable, supervisor));
+        let become_command = |gate: Gate| {
+            let own_launch = names_supervisor.then(|| with_own_pid(launch.clone(), supervisor));
+            let own = own_launch.as_ref().map(|launch| invocation.prepare(launch));
+            let applied = ends.install().map_err(failed).and_then(|()| invocation.state.apply());
+            let failure = applied.map_or_else(CannotRun::from, |()| {
                 gate.pass();
                 inbox.restore_inherited();
-                invocation.exec(&launch)
+                own.as_ref().unwrap_or(&prepared).exec()
             });
             console::report(&failure);
             failure.status
@@ -53,7 +56,7 @@ impl Child {
 
         let scope = options.scope;
         if let Some((keyboard, terminal)) = keyboard.zip(ends.terminal()) {
-            let (monitor, pid) = Monitor::start(terminal, &mut become_command).map_err(failed)?;
+            let (monitor, pid) = Monitor::start(terminal, become_command).map_err(failed)?;
             return Ok(Self { pid, scope, monitor: Some(monitor), streams, seat: Seat::Typing(keyboard) });
         }
         let (pid, _open_on_drop) = fork_gated(become_command).map_err(failed)?;
@@ -133,10 +136,15 @@ pub fn fork_gated(child: impl FnOnce(Gate) -> u8) -> io::Result<(Pid, Option<io:
     Ok((pid, writer))
 }
 
-fn claim_pid_variables(launch: &mut Launch, supervisor: Pid) {
-    for (name, value) in launch.variables.iter_mut().filter(|(name, _)| name.bytes().ends_with(b"_PID")) {
-        if name.is_any_of(PID_VARIABLES) && value.expose() == supervisor.to_string().as_bytes() {
-            *value = Value::new(getpid().to_string());
-        }
+fn names_process((name, value): &(Name, Value), pid: Pid) -> bool {
+    name.bytes().ends_with(b"_PID")
+        && name.is_any_of(PID_VARIABLES)
+        && value.expose() == pid.to_string().as_bytes()
+}
+
+fn with_own_pid(mut launch: Launch, supervisor: Pid) -> Launch {
+    for (_, value) in launch.variables.iter_mut().filter(|variable| names_process(variable, supervisor)) {
+        *value = Value::new(getpid().to_string());
     }
+    launch
 }

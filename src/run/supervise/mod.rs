@@ -51,6 +51,18 @@ pub struct Supervision {
     pub rewrites: Vec<Rewrite>,
 }
 
+impl Default for Supervision {
+    fn default() -> Self {
+        Self {
+            scope: Scope::Command,
+            timeout: None,
+            kill_after: Duration::from_secs(10),
+            reap: false,
+            rewrites: Vec::new(),
+        }
+    }
+}
+
 impl Supervision {
     fn rewritten(&self, signal: Signal) -> Option<Signal> {
         self.rewrites

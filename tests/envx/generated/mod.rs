@@ -5,9 +5,7 @@ mod man_page;
 
 use std::fs;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
-use envx::cli::Cli;
 
 use crate::support::{REPOSITORY, Sandbox};
 
@@ -30,7 +28,7 @@ fn assert_fresh(name: &str, expected: &[u8]) {
 
 #[test]
 fn the_files_are_fresh() {
-    let mut command = Cli::command();
+    let mut command = envx::cli::definition();
     command.build();
     assert_fresh("man/envx.1", man_page::render(&command).as_bytes());
     for (shell, name) in COMPLETIONS {

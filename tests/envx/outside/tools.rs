@@ -49,8 +49,10 @@ fn completions_load_and_complete() {
     );
 
     sandbox.ok("envx completions zsh >_envx");
-    sandbox
-        .write("../home/.zshrc", "fpath=($PWD $fpath); autoload -U compinit; compinit -u -D; PS1='ready> '\n");
+    sandbox.write(
+        "../home/.zshrc",
+        "fpath=($PWD $fpath); autoload -U compinit; compinit -u -D; PS1='ready> '\n",
+    );
     let mut terminal = crate::support::Terminal::start(&sandbox, "env TERM=xterm zsh -i");
     terminal.screen.shows("ready> ");
     terminal.press("envx exec --superv\t");

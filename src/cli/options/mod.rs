@@ -1,0 +1,178 @@
+//! The options that several commands share, as tables. Each is applied in the order typed.
+
+mod environment;
+mod layers;
+mod running;
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+
+use clap::builder::PossibleValuesParser;
+use clap::parser::ValueSource;
+use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
+
+use crate::plan::Step;
+use crate::problem::Problem;
+use crate::resolve::{Request, Search};
+pub use running::RunOptions;
+
+pub struct Group {
+    heading: &'static str,
+    flags: &'static [Flag],
+}
+
+/// The groups that a subcommand takes.
+pub fn groups_of(subcommand: &str) -> &'static [Group] {
+    static ALL: [Group; 4] =
+        [layers::GROUP, environment::GROUP, running::SUPERVISING, running::PROCESS_STATE];
+    match subcommand {
+        "exec" => &ALL,
+        "list" | "get" | "check" | "export" => &ALL[..2],
+        _ => &[],
+    }
+}
+
+#[derive(Default)]
+pub struct Options {
+    pub request: Request,
+    pub run: RunOptions,
+    /// It applies to every source on the command line, wherever it is typed.
+    select: Option<String>,
+}
+
+pub struct Flag {
+    long: &'static str,
+    short: Option<char>,
+    help: &'static str,
+    action: Action,
+}
+
+enum Action {
+    Switch(fn(&mut Options)),
+    Value(Operand, fn(&mut Options, &OsStr) -> Result<(), Problem>),
+}
+
+/// What follows a flag.
+#[derive(Clone, Copy)]
+enum Operand {
+    Text(&'static str),
+    /// It may start with `-`.
+    Dashed(&'static str),
+    File(&'static str),
+    Directory,
+    OneOf(&'static str, &'static [&'static str]),
+}
+
+const fn switch(long: &'static str, help: &'static str, apply: fn(&mut Options)) -> Flag {
+    Flag { long, short: None, help, action: Action::Switch(apply) }
+}
+
+const fn valued(
+    long: &'static str,
+    operand: Operand,
+    help: &'static str,
+    apply: fn(&mut Options, &OsStr) -> Result<(), Problem>,
+) -> Flag {
+    Flag { long, short: None, help, action: Action::Value(operand, apply) }
+}
+
+impl Flag {
+    const fn short(self, letter: char) -> Self {
+        Self { short: Some(letter), ..self }
+    }
+
+    /// True for every word that clap could read as this flag, and for some more.
+    pub fn may_be(&self, word: &[u8]) -> bool {
+        match word {
+            [b'-', b'-', name @ ..] => name.starts_with(self.long.as_bytes()),
+            [b'-', letters @ ..] => letters.iter().any(|letter| Some(char::from(*letter)) == self.short),
+            _ => false,
+        }
+    }
+
+    fn arg(&self) -> Arg {
+        let arg = Arg::new(self.long).long(self.long).short(self.short).help(self.help);
+        let Action::Value(operand, _) = self.action else { return arg.action(ArgAction::SetTrue) };
+        let arg = arg.action(ArgAction::Append).value_parser(value_parser!(OsString));
+        match operand {
+            Operand::Text(name) => arg.value_name(name).value_hint(ValueHint::Other),
+            Operand::Dashed(name) => {
+                arg.value_name(name).value_hint(ValueHint::Other).allow_hyphen_values(true)
+            }
+            Operand::File(name) => arg.value_name(name).value_hint(ValueHint::FilePath),
+            Operand::Directory => arg.value_name("DIR").value_hint(ValueHint::DirPath),
+            Operand::OneOf(name, choices) => {
+                arg.value_name(name).value_parser(PossibleValuesParser::new(choices))
+            }
+        }
+    }
+}
+
+/// clap's definitions of the flags in `groups` that are `wanted`.
+pub fn args<'a>(groups: &'a [Group], wanted: &'a dyn Fn(&Flag) -> bool) -> impl Iterator<Item = Arg> {
+    groups.iter().flat_map(|group| {
+        group.flags.iter().filter(|flag| wanted(flag)).map(|flag| flag.arg().help_heading(group.heading))
+    })
+}
+
+impl Options {
+    pub fn from_matches(groups: &[Group], matches: &ArgMatches) -> Result<Self, Problem> {
+        let mut typed = Vec::new();
+        for id in matches
+            .ids()
+            .map(clap::Id::as_str)
+            .filter(|id| matches.value_source(id) == Some(ValueSource::CommandLine))
+        {
+            let Some(flag) = groups.iter().flat_map(|group| group.flags).find(|flag| flag.long == id) else {
+                continue;
+            };
+            let values = matches.get_raw(id).into_iter().flatten();
+            typed.extend(
+                matches
+                    .indices_of(id)
+                    .into_iter()
+                    .flatten()
+                    .zip(values)
+                    .map(|(place, value)| (place, flag, value)),
+            );
+        }
+        typed.sort_unstable_by_key(|(place, ..)| *place);
+
+        let mut options = Self::default();
+        options.request.is_bare = typed.is_empty();
+        for (_, flag, value) in typed {
+            match flag.action {
+                Action::Switch(apply) => apply(&mut options),
+                Action::Value(_, apply) => apply(&mut options, value)
+                    .map_err(|problem| problem.reworded(|cause| format!("--{}: {cause}", flag.long)))?,
+            }
+        }
+        options.finish()
+    }
+
+    fn finish(mut self) -> Result<Self, Problem> {
+        for step in &mut self.request.plan.steps {
+            if let Step::Source(source) = step {
+                source.reading.select.clone_from(&self.select);
+            }
+        }
+        match (&self.request, &self.run) {
+            (Request { search: Search::Off, profile: Some(_), .. }, _) => {
+                Err(Problem::new("--profile cannot go with --no-config"))
+            }
+            (_, RunOptions { watch: false, watch_interval: Some(_), .. }) => {
+                Err(Problem::new("--watch-interval needs --watch"))
+            }
+            (_, RunOptions { lock: None, no_wait: true, .. }) => Err(Problem::new("--no-wait needs --lock")),
+            _ => Ok(self),
+        }
+    }
+}
+
+fn text(value: &OsStr) -> Result<&str, Problem> {
+    value.to_str().ok_or_else(|| Problem::new("it is not UTF-8"))
+}
+
+fn bytes(value: &OsStr) -> &[u8] {
+    value.as_bytes()
+}
