@@ -121,7 +121,9 @@ def mask():
     planted = write_log(secrets)
     for name, count, shortest in (("s500.env", 450, 16), ("short.env", 1, 6)):
         write_secrets(name, count, shortest)
-        Path(name).write_text(Path(name).read_text() + Path("s50.env").read_text().replace("\nS", "\nT").replace("S0", "T0", 1))
+        Path(name).write_text(
+            Path(name).read_text() + Path("s50.env").read_text().replace("\nS", "\nT").replace("S0", "T0", 1)
+        )
 
     def masked(title, source, copies, beside):
         command = shlex.join([ENVX, "exec", "--mask", "-f", source, "--", "cat", *["log"] * copies])
@@ -142,7 +144,11 @@ def mask():
     compare("Masking", cases, 15)
 
     print("\n| Masking | Peak resident KiB of the relay |\n| --- | ---: |")
-    for title, source, copies in (("50, 100 MB", "s50.env", 1), ("50, 1 GB", "s50.env", 10), ("500, 100 MB", "s500.env", 1)):
+    for title, source, copies in (
+        ("50, 100 MB", "s50.env", 1),
+        ("50, 1 GB", "s50.env", 10),
+        ("500, 100 MB", "s500.env", 1),
+    ):
         script = f"cat {' log' * copies}; grep VmHWM /proc/$(cut -d' ' -f1 /proc/$PPID/task/$PPID/children)/status"
         command = shlex.join([ENVX, "exec", "--mask", "-f", source, "--", "sh", "-c", script])
         print(f"| {title} | {output('sh', '-c', command + ' | tail -n 1').split()[1]} |")

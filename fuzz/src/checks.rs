@@ -109,7 +109,7 @@ pub struct SopsSample {
 }
 
 impl SopsSample {
-    pub fn new() -> Self {
+    pub fn generate() -> Self {
         let (key_file, public_key) = identity::generate("now");
         let creation =
             Creation { recipients: vec![Recipient::parse(&public_key).unwrap()], settings: Vec::new() };

@@ -60,7 +60,7 @@ fn trees_parse_or_refuse() {
 
 #[test]
 fn a_changed_sops_file_never_gives_another_value() {
-    let (mut random, sample) = (Rng::with_seed(5), checks::SopsSample::new());
+    let (mut random, sample) = (Rng::with_seed(5), checks::SopsSample::generate());
     let opened = (0..1000).filter(|_| {
         sample.check_splice(random.usize(..), random.usize(..4), &[random.u8(..128)][..random.usize(..2)])
     });

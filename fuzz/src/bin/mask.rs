@@ -1,0 +1,12 @@
+#![no_main]
+
+use envx::mask::forms;
+use envx::variable::Value;
+
+// The input is secrets, then the text, with 0xFF between them. The text's bytes also size the writes.
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut parts: Vec<_> = bytes.splitn(4, |byte| *byte == 0xFF).map(Value::new).collect();
+    let text = parts.pop().unwrap_or_default();
+    let sizes = text.expose().iter().map(|byte| usize::from(*byte) + 1);
+    checks::masker(&forms::of_all(&parts), text.expose(), sizes);
+});
