@@ -52,10 +52,13 @@ def patterns(name, members):
         # Valgrind picks other variants of the string functions than a real processor does.
         family, variant = re.fullmatch(r"(.*?)(-avx.*)?\.o", members[name]).groups()
         return [f"*libc.a:{family}{ending}.o(.text .text.*)" for ending in (["-avx*", "-evex*"] if variant else [""])]
+    if "call_once" in name:
+        # Without its hash, this name would match every closure.
+        return []
     if name.startswith("_ZN") or name == "main":
-        return ["*(.text*." + re.sub(r"17h[0-9a-f]{16}E.*", "17h*", name) + ")"]
+        return ["*(.text." + re.sub(r"17h[0-9a-f]{16}E.*", "17h*", name) + ")"]
     if name.startswith("_R"):
-        return ["*(.text*." + re.sub(r"Cs[0-9A-Za-z]+_", "Cs*_", name) + ")"]
+        return ["*(.text." + re.sub(r"Cs[0-9A-Za-z]+_", "Cs*_", name) + ")"]
     return []
 
 

@@ -1,14 +1,15 @@
 //! Runs the parser, and keeps its errors from repeating a value that was typed in the wrong place.
 
 use std::ffi::OsStr;
+use std::mem::ManuallyDrop;
 use std::os::unix::ffi::OsStrExt;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{CommandFactory, FromArgMatches};
+use clap::{Args, CommandFactory, FromArgMatches};
 
 use super::options::{self, Flag};
 use super::secret::SecretCommand;
-use super::{Cli, Command, Options};
+use super::{Cli, Command, ExecArgs, Options};
 use crate::problem::{Problem, printable};
 
 /// Text to print instead of running a command.
@@ -25,31 +26,40 @@ impl From<Problem> for Usage {
 
 /// The whole command line.
 pub fn definition() -> clap::Command {
-    Cli::command().mut_subcommands(|subcommand| with_options(subcommand, &|_| true))
+    Cli::command().mut_subcommands(|subcommand| {
+        let groups = options::groups_of(subcommand.get_name());
+        subcommand.args(options::args(groups, &|_| true))
+    })
 }
 
-fn with_options(subcommand: clap::Command, wanted: &dyn Fn(&Flag) -> bool) -> clap::Command {
-    let groups = options::groups_of(subcommand.get_name());
-    subcommand.args(options::args(groups, wanted))
-}
-
-/// Only what `arguments` could use. Defining every option takes a tenth of envx's start-up time.
-fn narrowed(arguments: &[&[u8]]) -> clap::Command {
-    let mut parser = Cli::command();
-    let named = arguments.get(1).and_then(|name| parser.find_subcommand_mut(OsStr::from_bytes(name)));
-    if let Some(subcommand) = named {
-        *subcommand =
-            with_options(std::mem::take(subcommand), &|flag| arguments.iter().any(|word| flag.may_be(word)));
-    }
-    parser
+/// Parses `exec` with only the options that its words could name: building the whole definition
+/// would add a sixth to envx's start-up time. `None` leaves help and mistakes to the whole one.
+fn parse_exec(words: &[&[u8]]) -> Option<(Command, Options)> {
+    let groups = options::groups_of("exec");
+    let is_named = |flag: &Flag| words.iter().any(|word| flag.may_be(word));
+    let bare =
+        clap::Command::new("exec").no_binary_name(true).disable_help_flag(true).args_override_self(true);
+    let mut parser = ManuallyDrop::new(ExecArgs::augment_args(bare).args(options::args(groups, &is_named)));
+    let mut matches =
+        parser.try_get_matches_from_mut(words.iter().map(|word| OsStr::from_bytes(word))).ok()?;
+    let options = Options::from_matches(groups, &matches).ok()?;
+    Some((Command::Exec(ExecArgs::from_arg_matches_mut(&mut matches).ok()?), options))
 }
 
 pub fn parse(arguments: &[&[u8]]) -> Result<(Command, Options), Usage> {
-    let run = |parser: clap::Command| {
-        parser.try_get_matches_from(arguments.iter().map(|word| OsStr::from_bytes(word)))
-    };
-    // Help and suggestions need the whole definition.
-    let mut matches = run(narrowed(arguments)).or_else(|_| run(definition())).map_err(usage)?;
+    if let [_, b"exec", words @ ..] = arguments
+        && let Some(parsed) = parse_exec(words)
+    {
+        return Ok(parsed);
+    }
+    parse_any(arguments)
+}
+
+#[inline(never)]
+fn parse_any(arguments: &[&[u8]]) -> Result<(Command, Options), Usage> {
+    let mut matches = definition()
+        .try_get_matches_from(arguments.iter().map(|word| OsStr::from_bytes(word)))
+        .map_err(usage)?;
     let read_options = |(name, matches)| Options::from_matches(options::groups_of(name), matches);
     let options = matches.subcommand().map(read_options).transpose()?.unwrap_or_default();
     match Cli::from_arg_matches_mut(&mut matches).map_err(usage)?.command {

@@ -42,6 +42,10 @@ fn split_first_line(text: &[u8]) -> (&[u8], &[u8]) {
 
 fn line_value(line: &[u8], trailing: &[u8]) -> Value {
     let length = line.iter().rposition(|byte| !trailing.contains(byte)).map_or(0, |last| last + 1);
-    let newline_for_nul = |byte: &u8| if *byte == 0 { b'\n' } else { *byte };
-    Value::new(line[..length].iter().map(newline_for_nul).collect::<Vec<_>>())
+    let line = &line[..length];
+    if line.contains(&0) {
+        Value::new(line.split(|byte| *byte == 0).collect::<Vec<_>>().join(&b'\n'))
+    } else {
+        Value::new(line)
+    }
 }
