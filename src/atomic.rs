@@ -9,6 +9,7 @@ use crate::sys::signal::{SavedAction, Signal, with_blocked};
 use crate::sys::{self, platform};
 
 pub const PRIVATE: u32 = 0o600;
+pub const PRIVATE_DIRECTORY: u32 = 0o700;
 
 #[derive(Clone, Copy)]
 pub enum Access {
@@ -47,11 +48,19 @@ pub fn create(path: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
 pub fn replace_directory(path: &Path, fill: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
     let path = followed(path);
     staged(&path, |staging| {
-        DirBuilder::new().mode(0o700).create(staging)?;
+        create_private_directory(staging)?;
         fill(staging)?;
         File::open(staging)?.sync_all()?;
         if path.is_dir() { platform::exchange(staging, &path) } else { fs::rename(staging, &path) }
     })
+}
+
+/// A new directory that only its owner can use, whatever the umask.
+pub fn create_private_directory(path: &Path) -> io::Result<()> {
+    DirBuilder::new().mode(PRIVATE_DIRECTORY).create(path)?;
+    // If this fails, so does the first write there.
+    let _ = fs::set_permissions(path, Permissions::from_mode(PRIVATE_DIRECTORY));
+    Ok(())
 }
 
 /// A new file that only its owner can use, whatever the umask.

@@ -3,10 +3,10 @@
 //! Its supervisor holds a lock on it. One that nobody has locked was left by a SIGKILL, and the
 //! next run removes it.
 
-use std::fs::{self, DirBuilder, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions, Permissions};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use nix::unistd::geteuid;
@@ -52,7 +52,7 @@ impl SecretFiles {
     fn make_in(parent: &Path) -> io::Result<Self> {
         loop {
             let path = parent.join(format!("{}{}", prefix(), sys::random_token()?));
-            DirBuilder::new().mode(0o700).create(&path)?;
+            atomic::create_private_directory(&path)?;
             // Until it is locked, another run may take it for abandoned.
             match open_directory(&path).and_then(|directory| directory.lock().map(|()| directory)) {
                 Ok(directory) if path.exists() => return Ok(Self { path, directory }),
@@ -69,7 +69,6 @@ impl SecretFiles {
         let hand_over = |file: &File| {
             user.map_or(Ok(()), |user| fchown(file, Some(user.uid.as_raw()), Some(user.gid.as_raw())))
         };
-        self.directory.set_permissions(Permissions::from_mode(0o700))?;
         let mut paths = Vec::new();
         for (index, file) in files.iter().enumerate() {
             let is_file_name = file.name.is_identifier() && file.name.bytes().len() < 200;
@@ -86,7 +85,7 @@ impl SecretFiles {
 impl Drop for SecretFiles {
     fn drop(&mut self) {
         // The command may have changed the mode.
-        let _ = self.directory.set_permissions(Permissions::from_mode(0o700));
+        let _ = self.directory.set_permissions(Permissions::from_mode(atomic::PRIVATE_DIRECTORY));
         match fs::remove_dir_all(&self.path) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 crate::console::report(

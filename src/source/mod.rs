@@ -85,7 +85,13 @@ impl Sources {
                 return Ok(parsed);
             }
         };
-        bytes.map_or_else(|| Ok(Parsed::default()), |bytes| self.parse_document(bytes.expose(), path, source))
+        let Some(bytes) = bytes else { return Ok(Parsed::default()) };
+        let mut parsed = self.parse_document(bytes.expose(), path, source)?;
+        if matches!(source.kind, SourceKind::Command(_)) {
+            // Nobody can open a command's output at a line.
+            parsed.entries.iter_mut().for_each(|entry| entry.line = None);
+        }
+        Ok(parsed)
     }
 
     fn read_computed(&mut self, computed: &Computed, jobs: &[Job]) -> Result<Parsed, Problem> {

@@ -141,3 +141,25 @@ fn a_full_disk_leaves_the_old_secrets_whole() {
         sandbox.sh(&format!("envx secret keygen >/dev/null; mkdir small; unshare --mount sh -c '{script}'"));
     assert_eq!(output.status(0).says("No space left").text(), "1s.yaml\n");
 }
+
+#[test]
+#[ignore = "needs root"]
+fn secret_files_that_cannot_be_removed_are_reported() {
+    let sandbox = Sandbox::new();
+    let command = "sh -c 'cd ${A_FILE%/*} && mkdir busy && mount -t tmpfs none busy'";
+    sandbox
+        .sh(&format!("unshare --mount envx exec -e A=1 --as-file A {command}"))
+        .fails(0, "cannot remove these secret files");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn an_ordinary_user_gets_private_directories_whatever_the_umask() {
+    let sandbox = Sandbox::new();
+    let script = "umask 777; ../copy exec -e A=1 --as-file A -- sh -c \"cat \\$A_FILE\"
+        ../copy export -e A=2 --format envdir -o d && cat d/A";
+    let output = sandbox.ok(&format!(
+        "cp ../bin/envx copy && mkdir -m 777 open && TMPDIR=$PWD/open envx exec --user 4100 -C open sh -c '{script}'"
+    ));
+    assert_eq!(output, "12\n");
+}

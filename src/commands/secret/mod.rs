@@ -104,7 +104,8 @@ fn keygen(output: Option<PathBuf>, inherited: Inherited<'static>) -> Result<(), 
         Problem::new("HOME is not set, so there is no default place for a key").hint("name one with -o")
     })?;
     let (key_file, public_key) = identity::generate(&clock::now());
-    let directory = DirBuilder::new().recursive(true).mode(0o700).create(atomic::directory_of(&path));
+    let directory =
+        DirBuilder::new().recursive(true).mode(atomic::PRIVATE_DIRECTORY).create(atomic::directory_of(&path));
     directory.and_then(|()| atomic::create(&path, key_file.as_bytes(), Access::Private)).map_err(
         |error| {
             if error.kind() != io::ErrorKind::AlreadyExists {

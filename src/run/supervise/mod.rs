@@ -86,13 +86,14 @@ pub fn supervise(
     let reaps = start_reaping(options, watcher.is_some())?;
     let deadline = options.timeout.map(|timeout| Instant::now() + timeout);
     loop {
-        let _files = SecretFiles::create(&mut launch, invocation.state.user.as_ref())?;
+        let files = SecretFiles::create(&mut launch, invocation.state.user.as_ref())?;
         let child = Child::start(invocation, options, launch, &inbox)?;
         if watcher.is_none() {
             // When the command closes a pipe or a socket, its peer must see that.
             fd::close_inherited();
-            let unneeded =
-                [STDIN, STDOUT, STDERR].into_iter().filter(|stream| !child.streams.imitates(*stream));
+            // Secret files that cannot be removed must be reported.
+            let unneeded = [STDIN, STDOUT].into_iter().chain(files.is_none().then_some(STDERR));
+            let unneeded = unneeded.filter(|stream| !child.streams.imitates(*stream));
             fd::release_streams(&unneeded.collect::<Vec<_>>());
         }
         match Supervisor::new(child, options, &inbox, watcher.as_mut(), reaps, deadline).run()? {
