@@ -10,6 +10,7 @@ use nix::unistd::{Pid, getpgid, getpid};
 use super::child::Child;
 use super::forward::forward;
 use super::seat::Seat;
+use super::shutdown::{Reason, Shutdown, Step};
 use super::streams::{Drained, Patience};
 use super::watch::Watcher;
 use super::{Scope, Supervision, suspend};
@@ -27,32 +28,16 @@ pub enum Outcome {
     Restart(Launch),
 }
 
-/// Why envx is ending the command.
-enum Reason {
-    TimedOut,
-    Changed(Launch),
-    /// It began as a restart, and then envx was asked to end.
-    Interrupted,
-}
-
-struct Shutdown {
-    reason: Reason,
-    /// `None` once SIGKILL was sent.
-    kill_at: Option<Instant>,
-}
-
 pub struct Supervisor<'a> {
     child: Child,
     options: &'a Supervision,
     inbox: &'a Inbox,
     watcher: Option<&'a mut Watcher>,
     reaps: bool,
-    timeout: Option<Instant>,
-    shutdown: Option<Shutdown>,
+    shutdown: Shutdown,
     ending: Option<Ending>,
     /// The last signal that envx sent the command, which tells it from one that a key sent.
     last_signal: Option<Signal>,
-    asked_to_end: Option<Instant>,
     waker: Option<Pid>,
 }
 
@@ -71,11 +56,9 @@ impl<'a> Supervisor<'a> {
             inbox,
             watcher,
             reaps,
-            timeout,
-            shutdown: None,
+            shutdown: Shutdown::new(timeout, options.kill_after),
             ending: None,
             last_signal: None,
-            asked_to_end: None,
             waker: None,
         }
     }
@@ -86,14 +69,19 @@ impl<'a> Supervisor<'a> {
             if let Some(ending) = self.ending.filter(|_| !self.awaits_its_group()) {
                 return self.conclude(ending).context("cannot wait for the command's output");
             }
-            self.check_clocks();
+            while let Some(step) = self.shutdown.take_due_step() {
+                match step {
+                    Step::Terminate => self.terminate(),
+                    Step::Kill => self.child.send(Signal::KILL, None),
+                }
+            }
             self.serve_events().context("cannot wait for the command")?;
         }
     }
 
     fn serve_events(&mut self) -> io::Result<()> {
         let keyboard = if let Seat::Typing(keyboard) = &self.child.seat { Some(keyboard) } else { None };
-        let watcher = self.watcher.as_deref().filter(|_| self.shutdown.is_none());
+        let watcher = self.watcher.as_deref().filter(|_| !self.shutdown.has_begun());
         let mut interests = vec![
             Interest::Read(self.inbox.as_fd()),
             Interest::reading(self.child.monitor.as_ref().filter(|_| self.ending.is_none())),
@@ -102,7 +90,7 @@ impl<'a> Supervisor<'a> {
         ];
         interests.extend(self.child.streams.interests());
         let deadlines = [
-            self.next_deadline(),
+            self.shutdown.next_deadline(),
             self.ending.map(|_| Instant::now() + GROUP_CHECK),
             keyboard.and_then(|keyboard| keyboard.deadline()),
             watcher.and_then(Watcher::deadline),
@@ -137,12 +125,7 @@ impl<'a> Supervisor<'a> {
         {
             return;
         }
-        if asks_to_end(received) {
-            self.asked_to_end = Some(Instant::now());
-            if let Some(Shutdown { reason: reason @ Reason::Changed(_), .. }) = &mut self.shutdown {
-                *reason = Reason::Interrupted;
-            }
-        }
+        self.shutdown.note(received);
         if received.sender != Sender::ChildChange {
             self.last_signal = self.options.rewritten(received.signal);
         }
@@ -170,7 +153,7 @@ impl<'a> Supervisor<'a> {
                 self.child.send_to_job(Signal::CONT)
             }
             // PID 1 cannot stop, and a command that is being ended must not take envx with it.
-            Change::Stopped(_) if getpid().as_raw() == 1 || self.shutdown.is_some() => {}
+            Change::Stopped(_) if getpid().as_raw() == 1 || self.shutdown.has_begun() => {}
             Change::Stopped(signal) => self.stop_with_command(signal)?,
         }
         Ok(())
@@ -188,7 +171,7 @@ impl<'a> Supervisor<'a> {
         let from_keyboard =
             self.child.seat.leave() && signal == Signal::TSTP && self.last_signal != Some(signal);
         let target = if from_keyboard { Target::OwnGroup } else { Target::Process(getpid()) };
-        let resumed = suspend::stop_with(self.child.pid, signal, target, self.timeout);
+        let resumed = suspend::stop_with(self.child.pid, signal, target, self.shutdown.timeout());
         (self.waker, self.last_signal) = (resumed.waker, None);
         self.child.seat.resume();
         // No shell could continue this job, so the bare command would not have stopped either.
@@ -200,38 +183,18 @@ impl<'a> Supervisor<'a> {
 
     fn serve_watcher(&mut self, is_ready: bool) {
         // A command that was just asked to end gets its time to do so, and is not brought back.
-        let is_ending = self.was_just_asked_to_end();
-        if self.shutdown.is_none()
+        let is_ending = self.shutdown.was_just_asked_to_end();
+        if !self.shutdown.has_begun()
             && self.ending.is_none()
             && let Some(launch) =
                 self.watcher.as_mut().and_then(|watcher| watcher.serve(is_ready, !is_ending))
         {
-            self.begin_shutdown(Reason::Changed(launch));
+            self.shutdown.begin(Reason::Changed(launch));
+            self.terminate();
         }
     }
 
-    fn next_deadline(&self) -> Option<Instant> {
-        self.timeout.into_iter().chain(self.shutdown.as_ref().and_then(|shutdown| shutdown.kill_at)).min()
-    }
-
-    fn check_clocks(&mut self) {
-        if self.timeout.take_if(|timeout| Instant::now() >= *timeout).is_some() {
-            match &mut self.shutdown {
-                Some(shutdown) => shutdown.reason = Reason::TimedOut,
-                None => self.begin_shutdown(Reason::TimedOut),
-            }
-        }
-        if self
-            .shutdown
-            .as_mut()
-            .and_then(|shutdown| shutdown.kill_at.take_if(|time| Instant::now() >= *time))
-            .is_some()
-        {
-            self.child.send(Signal::KILL, None);
-        }
-    }
-
-    fn begin_shutdown(&mut self, reason: Reason) {
+    fn terminate(&mut self) {
         let signal = self.options.rewritten(Signal::TERM).unwrap_or(Signal::TERM);
         self.last_signal = Some(signal);
         self.child.send(signal, None);
@@ -239,27 +202,21 @@ impl<'a> Supervisor<'a> {
         if platform::is_stopped(self.child.pid) != Some(false) {
             self.child.send_to_job(Signal::CONT);
         }
-        self.shutdown = Some(Shutdown { reason, kill_at: Some(Instant::now() + self.options.kill_after) });
     }
 
     /// When envx ends a group, all of it must go. SIGKILL is taken to do that.
     fn awaits_its_group(&self) -> bool {
-        let can_wait = self.shutdown.as_ref().is_some_and(|shutdown| shutdown.kill_at.is_some());
-        self.options.scope == Scope::Group && can_wait && self.child.target().exists()
-    }
-
-    fn was_just_asked_to_end(&self) -> bool {
-        self.asked_to_end.is_some_and(|asked| asked.elapsed() < self.options.kill_after)
+        self.options.scope == Scope::Group && self.shutdown.is_between_steps() && self.child.target().exists()
     }
 
     fn conclude(mut self, ending: Ending) -> io::Result<Outcome> {
-        let was_asked = self.was_just_asked_to_end();
-        let reason = self.shutdown.take().map(|shutdown| shutdown.reason);
+        let was_asked = self.shutdown.was_just_asked_to_end();
+        let reason = self.shutdown.take_reason();
         let is_hurried = was_asked || reason.is_some() || matches!(ending, Ending::Killed(_));
         let patience = if is_hurried {
             Patience::Brief
         } else {
-            Patience::Until { inbox: self.inbox, timeout: self.timeout }
+            Patience::Until { inbox: self.inbox, timeout: self.shutdown.timeout() }
         };
         let drained = self.child.streams.drain(patience)?;
 
@@ -283,10 +240,4 @@ impl<'a> Supervisor<'a> {
             _ => ending,
         }))
     }
-}
-
-/// A SIGHUP from a process usually asks for a reload.
-fn asks_to_end(received: Received) -> bool {
-    Signal::ENDING.contains(&received.signal)
-        && (received.signal != Signal::HUP || received.sender == Sender::Kernel)
 }

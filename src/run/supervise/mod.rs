@@ -7,6 +7,7 @@ mod keyboard;
 mod monitor;
 mod relay;
 mod seat;
+mod shutdown;
 mod streams;
 mod suspend;
 pub mod watch;

@@ -1,13 +1,12 @@
 //! Applies layers, lowest first.
 
+mod templates;
+
 use std::collections::HashSet;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use super::expand::Expansion;
-use super::slots::{Definition, LateTemplate, Presence, Slot, SlotScope, Slots};
-use super::{Environment, Inherited, Origin, Policy, Variable, settle};
-use crate::format::template::Template;
+use super::slots::{Definition, Presence, Slot, Slots};
+use super::{Environment, Inherited, Origin, Policy, Variable};
 use crate::format::{Content, Entry};
 use crate::glob::{Glob, any_matches};
 use crate::limits;
@@ -141,16 +140,6 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Defines `name` as a template that [`Self::settle_templates`] fills in.
-    pub fn assign_late(&mut self, provenance: &Provenance, name: &Name, line: u32, template: &Template) {
-        if !self.is_protected(name, provenance) {
-            let previous = self.slots.get(name.bytes()).and_then(|slot| slot.definition.clone());
-            let late = LateTemplate { template: template.clone(), secrecy: provenance.secrecy, previous };
-            self.define(name, provenance.origin(Some(line)), Definition::Late(Rc::new(late)));
-            self.has_late_templates = true;
-        }
-    }
-
     pub fn unset(&mut self, glob: &Glob) {
         if let Some(name) = glob.literal() {
             remove(self.slots.entry(&name));
@@ -158,18 +147,6 @@ impl<'a> Builder<'a> {
         }
         for slot in self.slots.list.iter_mut().filter(|slot| glob.matches(&slot.name)) {
             remove(slot);
-        }
-    }
-
-    pub fn settle_templates(&mut self) {
-        if !self.has_late_templates {
-            return;
-        }
-        self.room = limits::SOURCE_BYTES;
-        let in_use: Vec<_> =
-            (0..self.slots.list.len()).filter(|slot| self.slots.list[*slot].is_set()).collect();
-        if let Err(problem) = self.settle(in_use) {
-            self.built.errors.push(problem);
         }
     }
 
@@ -221,55 +198,6 @@ impl<'a> Builder<'a> {
         }
         slot.presence = Presence::Loaded;
         slot.definition = Some(definition);
-    }
-
-    /// Expands a dotenv value. A project template that it names is filled in first.
-    fn expand_now(&mut self, template: &Template) -> Result<Expansion, Problem> {
-        if self.has_late_templates {
-            let names = template.references();
-            self.settle(names.iter().filter_map(|name| self.slots.position(name.bytes())).collect())?;
-        }
-        let mut scope = SlotScope { slots: &self.slots, needed: &mut self.built.needed, template: None };
-        Expansion::of(template, &mut scope, self.room)
-    }
-
-    fn settle(&mut self, starts: Vec<usize>) -> Result<(), Problem> {
-        for position in settle::order(&self.slots, starts)? {
-            let Slot { name, origin, definition, .. } = &self.slots.list[position];
-            let (name, origin, definition) = (name.clone(), origin.clone(), definition.clone());
-            self.slots.list[position].definition = self.fill_in(&name, &origin, definition)?;
-        }
-        Ok(())
-    }
-
-    fn fill_in(
-        &mut self,
-        name: &Name,
-        origin: &Origin,
-        definition: Option<Definition>,
-    ) -> Result<Option<Definition>, Problem> {
-        let Some(Definition::Late(late)) = definition else { return Ok(definition) };
-        let extends_previous = late.template.references().contains(name);
-        let previous = self.fill_in(name, origin, late.previous.clone().filter(|_| extends_previous))?;
-        let mut scope = SlotScope {
-            slots: &self.slots,
-            needed: &mut self.built.needed,
-            template: Some((name, previous)),
-        };
-        let expansion =
-            Expansion::of(&late.template, &mut scope, self.room).map_err(|problem| origin.locate(problem))?;
-        Ok(Some(self.known(name, origin, late.secrecy, expansion)))
-    }
-
-    fn known(&mut self, name: &Name, origin: &Origin, secrecy: Secrecy, expansion: Expansion) -> Definition {
-        self.room -= expansion.text.len();
-        let wanted = limits::PROBLEMS.saturating_sub(self.built.warnings.len());
-        self.built
-            .warnings
-            .extend(expansion.warnings.into_iter().take(wanted).map(|warning| origin.locate(warning)));
-        let secret = !expansion.secrets.is_empty() || self.is_secret(name, secrecy);
-        self.ingredients.extend(expansion.secrets);
-        Definition::Known { value: Value::new(expansion.text), secret }
     }
 }
 

@@ -1,0 +1,91 @@
+//! Values that refer to others: dotenv's at once, and the project's when all are defined.
+
+use std::rc::Rc;
+
+use super::{Builder, Provenance, Secrecy};
+use crate::environment::expand::Expansion;
+use crate::environment::slots::{Definition, LateTemplate, Slot, SlotScope};
+use crate::environment::{Origin, settle};
+use crate::format::template::Template;
+use crate::limits;
+use crate::problem::Problem;
+use crate::variable::{Name, Value};
+
+impl Builder<'_> {
+    /// Defines `name` as a template that [`Self::settle_templates`] fills in.
+    pub fn assign_late(&mut self, provenance: &Provenance, name: &Name, line: u32, template: &Template) {
+        if !self.is_protected(name, provenance) {
+            let previous = self.slots.get(name.bytes()).and_then(|slot| slot.definition.clone());
+            let late = LateTemplate { template: template.clone(), secrecy: provenance.secrecy, previous };
+            self.define(name, provenance.origin(Some(line)), Definition::Late(Rc::new(late)));
+            self.has_late_templates = true;
+        }
+    }
+
+    pub fn settle_templates(&mut self) {
+        if !self.has_late_templates {
+            return;
+        }
+        self.room = limits::SOURCE_BYTES;
+        let in_use: Vec<_> =
+            (0..self.slots.list.len()).filter(|slot| self.slots.list[*slot].is_set()).collect();
+        if let Err(problem) = self.settle(in_use) {
+            self.built.errors.push(problem);
+        }
+    }
+
+    /// Expands a dotenv value. A project template that it names is filled in first.
+    pub(super) fn expand_now(&mut self, template: &Template) -> Result<Expansion, Problem> {
+        if self.has_late_templates {
+            let names = template.references();
+            self.settle(names.iter().filter_map(|name| self.slots.position(name.bytes())).collect())?;
+        }
+        let mut scope = SlotScope { slots: &self.slots, needed: &mut self.built.needed, template: None };
+        Expansion::of(template, &mut scope, self.room)
+    }
+
+    fn settle(&mut self, starts: Vec<usize>) -> Result<(), Problem> {
+        for position in settle::order(&self.slots, starts)? {
+            let Slot { name, origin, definition, .. } = &self.slots.list[position];
+            let (name, origin, definition) = (name.clone(), origin.clone(), definition.clone());
+            self.slots.list[position].definition = self.fill_in(&name, &origin, definition)?;
+        }
+        Ok(())
+    }
+
+    fn fill_in(
+        &mut self,
+        name: &Name,
+        origin: &Origin,
+        definition: Option<Definition>,
+    ) -> Result<Option<Definition>, Problem> {
+        let Some(Definition::Late(late)) = definition else { return Ok(definition) };
+        let extends_previous = late.template.references().contains(name);
+        let previous = self.fill_in(name, origin, late.previous.clone().filter(|_| extends_previous))?;
+        let mut scope = SlotScope {
+            slots: &self.slots,
+            needed: &mut self.built.needed,
+            template: Some((name, previous)),
+        };
+        let expansion =
+            Expansion::of(&late.template, &mut scope, self.room).map_err(|problem| origin.locate(problem))?;
+        Ok(Some(self.known(name, origin, late.secrecy, expansion)))
+    }
+
+    pub(super) fn known(
+        &mut self,
+        name: &Name,
+        origin: &Origin,
+        secrecy: Secrecy,
+        expansion: Expansion,
+    ) -> Definition {
+        self.room -= expansion.text.len();
+        let wanted = limits::PROBLEMS.saturating_sub(self.built.warnings.len());
+        self.built
+            .warnings
+            .extend(expansion.warnings.into_iter().take(wanted).map(|warning| origin.locate(warning)));
+        let secret = !expansion.secrets.is_empty() || self.is_secret(name, secrecy);
+        self.ingredients.extend(expansion.secrets);
+        Definition::Known { value: Value::new(expansion.text), secret }
+    }
+}
