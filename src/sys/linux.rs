@@ -80,6 +80,10 @@ impl Drop for Inbox {
     }
 }
 
+pub(super) fn has_unread_continue() -> bool {
+    SignalSet::pending().contains(Signal::CONT)
+}
+
 pub fn send_with_payload(signal: Signal, pid: Pid, payload: usize) -> io::Result<()> {
     let value = libc::sigval { sival_ptr: std::ptr::without_provenance_mut(payload) };
     // SAFETY: the kernel copies the value and never follows it.

@@ -5,7 +5,7 @@ use std::io::{self, PipeReader, PipeWriter};
 use std::ops::Range;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::path::Path;
-use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 use std::time::Duration;
 
 use nix::errno::Errno;
@@ -22,6 +22,9 @@ pub const MEMORY_DIRECTORY: Option<&str> = None;
 /// Where the handler writes. Only one inbox is open at a time.
 static HANDLER_PIPE: AtomicI32 = AtomicI32::new(-1);
 
+/// Whether the pipe holds a SIGCONT with no stop signal after it.
+static CONTINUE_IS_UNREAD: AtomicBool = AtomicBool::new(false);
+
 /// Catches signals, to be read one at a time. Dropping it lets them act again.
 pub struct Inbox {
     /// First, so that the handlers are gone before their pipe closes.
@@ -33,6 +36,9 @@ pub struct Inbox {
 
 extern "C" fn note_signal(signal: c_int, info: *mut libc::siginfo_t, _context: *mut c_void) {
     let errno = Errno::last_raw();
+    if Signal(signal).controls_jobs() {
+        CONTINUE_IS_UNREAD.store(signal == libc::SIGCONT, Ordering::Relaxed);
+    }
     // SAFETY: the kernel passes a valid `siginfo_t`, and `write` is async-signal-safe.
     unsafe {
         let record: [c_int; 3] = [signal, (*info).si_pid(), (*info).si_code];
@@ -63,9 +69,13 @@ impl Inbox {
     }
 
     pub fn take(&self) -> Option<Received> {
-        let mut record = [[0; 4]; 3];
-        fd::read(&self.reader, record.as_flattened_mut()).ok()?;
-        let [signal, pid, code] = record.map(c_int::from_ne_bytes);
+        let next_record = || {
+            let mut record = [[0; 4]; 3];
+            fd::read(&self.reader, record.as_flattened_mut()).ok()?;
+            Some(record.map(c_int::from_ne_bytes))
+        };
+        let [signal, pid, code] =
+            std::iter::from_fn(next_record).find(|[signal, ..]| !is_cancelled(Signal(*signal)))?;
         let (signal, pid) = (Signal(signal), Pid::from_raw(pid));
         let sender = if signal == Signal::CHLD && (libc::CLD_EXITED..=libc::CLD_CONTINUED).contains(&code) {
             Sender::ChildChange
@@ -82,6 +92,18 @@ impl Inbox {
         self.former_actions.iter().for_each(SavedAction::restore);
         self.former_mask.set_as_mask();
     }
+}
+
+/// A stop cancels an unread SIGCONT and the reverse, as the kernel does for pending signals.
+fn is_cancelled(signal: Signal) -> bool {
+    match signal {
+        Signal::CONT => !CONTINUE_IS_UNREAD.swap(false, Ordering::Relaxed),
+        _ => signal.controls_jobs() && CONTINUE_IS_UNREAD.load(Ordering::Relaxed),
+    }
+}
+
+pub(super) fn has_unread_continue() -> bool {
+    CONTINUE_IS_UNREAD.load(Ordering::Relaxed) || SignalSet::pending().contains(Signal::CONT)
 }
 
 /// `si_code` does not mark a terminal's signals on macOS, where their sender may appear to be the

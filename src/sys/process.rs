@@ -94,6 +94,17 @@ pub fn poll_change(child: Option<Pid>) -> Option<(Pid, Change)> {
     wait(child.map_or(-1, Pid::as_raw), libc::WUNTRACED | libc::WNOHANG)
 }
 
+/// Whether `child` has gone on, ended or stopped anew since its stop was reported. The change is
+/// left for [`poll_change`].
+pub fn has_changed(child: Pid) -> bool {
+    let options = libc::WCONTINUED | libc::WEXITED | libc::WSTOPPED | libc::WNOHANG | libc::WNOWAIT;
+    // SAFETY: all zeroes is a valid `siginfo_t`, and `waitid` leaves its pid 0 if nothing happened.
+    unsafe {
+        let mut info: libc::siginfo_t = std::mem::zeroed();
+        libc::waitid(libc::P_PID, child.as_raw() as libc::id_t, &mut info, options) == 0 && info.si_pid() != 0
+    }
+}
+
 /// `None` if there is no such child.
 pub fn await_change(child: Pid) -> Option<Change> {
     wait(child.as_raw(), libc::WUNTRACED).map(|(_, change)| change)

@@ -64,6 +64,11 @@ impl Signal {
         matches!(self, Self::INT | Self::QUIT | Self::TSTP | Self::TTIN | Self::TTOU | Self::WINCH)
     }
 
+    /// Whether it can be caught, and stops or continues a job.
+    pub fn controls_jobs(self) -> bool {
+        matches!(self, Self::CONT | Self::TSTP | Self::TTIN | Self::TTOU)
+    }
+
     pub fn is_ignored(self) -> bool {
         exchange_action(self, None).sa_sigaction == libc::SIG_IGN
     }
@@ -246,12 +251,21 @@ pub fn die_by(signal: Signal) -> ! {
 
 /// Stops `target`, which includes this process. Returns whether it was stopped and continued:
 /// the kernel drops a terminal's stop signals in an orphaned process group.
-pub fn stop(signal: Signal, target: Target) -> bool {
+///
+/// Sending a stop discards a SIGCONT that came just before it. So `is_outdated` is asked on both
+/// sides of that moment, and the stop is withdrawn if it says so.
+pub fn stop(signal: Signal, target: Target, is_outdated: impl Fn() -> bool) -> bool {
     with_blocked(Signal::catchable(), || {
         let _default = SavedAction::defaulting(signal);
+        if platform::has_unread_continue() || is_outdated() {
+            return true;
+        }
         let _ = signal.send(target);
+        if is_outdated() {
+            let _ = Signal::CONT.send(Target::Process(getpid()));
+        }
         SignalSet::of([signal]).unblock().set_as_mask();
-        SignalSet::pending().contains(Signal::CONT)
+        platform::has_unread_continue()
     })
 }
 

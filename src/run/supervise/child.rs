@@ -27,6 +27,8 @@ pub struct Child {
     pub monitor: Option<Monitor>,
     pub streams: Streams,
     pub seat: Seat,
+    /// Set while the SIGCONT that woke envx is unread, if the command got one too, as from `fg`.
+    pub was_continued_directly: bool,
 }
 
 impl Child {
@@ -57,10 +59,12 @@ impl Child {
         let scope = options.scope;
         if let Some((keyboard, terminal)) = keyboard.zip(ends.terminal()) {
             let (monitor, pid) = Monitor::start(terminal, become_command).map_err(failed)?;
-            return Ok(Self { pid, scope, monitor: Some(monitor), streams, seat: Seat::Typing(keyboard) });
+            let (monitor, seat) = (Some(monitor), Seat::Typing(keyboard));
+            return Ok(Self { pid, scope, monitor, streams, seat, was_continued_directly: false });
         }
         let (pid, _open_on_drop) = fork_gated(become_command).map_err(failed)?;
-        let mut child = Self { pid, scope, monitor: None, streams, seat: Seat::Shared };
+        let mut child =
+            Self { pid, scope, monitor: None, streams, seat: Seat::Shared, was_continued_directly: false };
         if scope == Scope::Group {
             // It fails only if the child has already died, which the supervisor will see.
             let _ = setpgid(pid, pid);

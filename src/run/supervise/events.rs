@@ -104,6 +104,7 @@ impl<'a> Supervisor<'a> {
         for received in std::iter::from_fn(|| self.inbox.take()).take(64) {
             self.receive(received);
         }
+        self.child.was_continued_directly = false;
         self.child.streams.serve(relays_ready);
         if let Seat::Typing(keyboard) = &mut self.child.seat
             && keyboard.serve(keyboard_ready, self.child.pid).is_err()
@@ -174,8 +175,9 @@ impl<'a> Supervisor<'a> {
         let resumed = suspend::stop_with(self.child.pid, signal, target, self.shutdown.timeout());
         (self.waker, self.last_signal) = (resumed.waker, None);
         self.child.seat.resume();
+        self.child.was_continued_directly = process::has_changed(self.child.pid);
         // No shell could continue this job, so the bare command would not have stopped either.
-        if !resumed.had_stopped && signal == Signal::TSTP {
+        if !resumed.had_stopped && !self.child.was_continued_directly && signal == Signal::TSTP {
             self.child.send_to_job(Signal::CONT);
         }
         Ok(())

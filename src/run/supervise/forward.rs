@@ -29,10 +29,11 @@ pub fn forward(received: Received, child: &mut Child, options: &Supervision) {
             Signal::HUP | Signal::CONT => getsid(None) != Ok(getpid()) && child.shares_our_group(),
             _ => signal.comes_from_terminals() && child.shares_our_group(),
         };
-    if has_it_already && outgoing == signal {
+    let came_with_ours = signal == Signal::CONT && child.was_continued_directly;
+    if (has_it_already || came_with_ours) && outgoing == signal {
         return;
     }
-    let is_for_the_job = matches!(signal, Signal::CONT | Signal::TSTP | Signal::TTIN | Signal::TTOU)
+    let is_for_the_job = signal.controls_jobs()
         || sender == Sender::Kernel && (signal.comes_from_terminals() || signal == Signal::HUP);
     if is_for_the_job { child.send_to_job(outgoing) } else { child.send(outgoing, payload) }
 }

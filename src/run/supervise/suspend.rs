@@ -35,7 +35,7 @@ pub fn stop_with(command: Pid, signal: Signal, target: Target, deadline: Option<
             0
         })
     });
-    let had_stopped = signal::stop(signal, target);
+    let had_stopped = signal::stop(signal, target, || process::has_changed(command));
     let waker = waker.ok().inspect(|waker| {
         let _ = Signal::KILL.send(Target::Process(*waker));
         process::reap(*waker);

@@ -13,7 +13,8 @@ in_modes!(
     slow_shutdown,
     group_signal_reaches_workers,
     signal_during_start,
-    stop_and_continue
+    stop_and_continue,
+    job_continued_once
 );
 in_modes!(direct_signal_spares_workers: bare = Bare, exec = Exec, supervise = Supervise, mask = Mask);
 in_modes!(group_signal_once: bare = Bare, exec = Exec, group = Group);
@@ -158,6 +159,17 @@ fn stop_and_continue(mode: Mode) {
     until("both stopped", || is_stopped(job.pid()) && is_stopped(listener.pid));
     job.signal(Signal::CONT);
     listener.hears_once(Signal::CONT);
+}
+
+fn job_continued_once(mode: Mode) {
+    let sandbox = Sandbox::new();
+    let (job, mut listener) = listen(&sandbox, mode);
+    for _ in 0..10 {
+        job.signal(Signal::TSTP);
+        until("both stopped", || is_stopped(job.pid()) && is_stopped(listener.pid));
+        job.signal_group(Signal::CONT);
+        listener.hears_once(Signal::CONT);
+    }
 }
 
 #[cfg(all(target_os = "linux", not(feature = "portable")))]

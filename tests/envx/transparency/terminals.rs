@@ -109,7 +109,7 @@ fn ctrl_z(mode: Mode) {
     for word in ["one", "two"] {
         terminal.press("\x1a");
         assert_eq!(terminal.shell.line(), "stopped by SIGTSTP");
-        assert!(is_stopped(command));
+        until("the command stopped", || is_stopped(command));
         assert!(terminal.modes() == terminal.first_modes);
         terminal.continue_job();
         until("the command went on", || !is_stopped(command));
