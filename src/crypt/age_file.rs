@@ -24,7 +24,9 @@ pub fn recognise(bytes: &[u8]) -> Option<Cow<'_, [u8]>> {
     let may_be_armor =
         bytes.trim_ascii_start().starts_with(b"-----") || matches!(bytes.first(), Some(0xEF | 0xFE | 0xFF));
     let text = may_be_armor.then(|| decode::text(bytes).ok())??;
-    text.trim_ascii().starts_with(ARMOR_START).then(|| Cow::Owned([text.trim_ascii(), b"\n"].concat()))
+    // Pasting from a terminal or a document pads and indents the lines.
+    let lines = text.trim_ascii().split(|byte| *byte == b'\n').flat_map(|line| [line.trim_ascii(), b"\n"]);
+    text.trim_ascii().starts_with(ARMOR_START).then(|| Cow::Owned(lines.flatten().copied().collect()))
 }
 
 pub fn needs_passphrase(file: &[u8]) -> Result<bool, Problem> {

@@ -50,9 +50,8 @@ fn flatten(name: String, node: &Node, fields: &mut Fields) -> Result<(), Problem
 /// Each line is a document of its own, so a name may come twice.
 fn parse_dotenv(text: &[u8]) -> Result<(Vec<Node>, Fields), Problem> {
     let (mut documents, mut fields) = (Vec::new(), Fields::new());
-    for (line, number) in
-        text.split(|byte| *byte == b'\n').zip(1..).filter(|(line, _)| !matches!(line, [] | [b'#', ..]))
-    {
+    let is_content = |line: &[u8]| !line.trim_ascii().is_empty() && !line.starts_with(b"#");
+    for (line, number) in text.split(|byte| *byte == b'\n').zip(1..).filter(|(line, _)| is_content(line)) {
         let start = Position::line(number);
         let (name, value) =
             split_assignment(line).ok_or_else(|| Problem::new("this line is not an assignment").at(start))?;

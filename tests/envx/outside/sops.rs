@@ -112,6 +112,8 @@ fn every_store_is_read() {
     }
     sandbox.write("envx.yaml", "vars: {FILE: {file: .env.production}}");
     assert_eq!(sandbox.ok("envx get FILE"), "A='1'\nB=${A}2\n");
+    sandbox.write("spaced.env", sandbox.read("a.env") + "  \n");
+    assert_eq!(sandbox.loaded("-f spaced.env"), sandbox.loaded("-f a.env"));
     sandbox.ok("grep -v ^B= a.env >cut.env");
     sandbox.refuses("-f cut.env", "the MAC does not match");
 }
@@ -205,7 +207,8 @@ fn age_files_are_read_and_age_takes_envx_s_keys() {
     sandbox
         .ok("age -R own -o a.env.age plain && age -a -R own -o armored plain && head -c 210 a.env.age >cut");
     assert_eq!(sandbox.loaded("--identity key -f a.env.age"), ["A=dotenv"]);
-    for bytes in crate::encodings::variants(&sandbox.read("armored")) {
+    let pasted = sandbox.read("armored").replace('\n', "  \n    ").into_bytes();
+    for bytes in crate::encodings::variants(&sandbox.read("armored")).into_iter().chain([pasted]) {
         sandbox.write("saved", bytes);
         assert_eq!(sandbox.loaded("--identity key -f saved"), ["A=${B:-dotenv}"]);
     }
