@@ -37,10 +37,12 @@ fn secret_files(environment: &Environment, as_files: &[AsFile]) -> Result<Vec<Se
     let (mut files, mut problems) = (Vec::<SecretFile>::new(), Problems::default());
     for AsFile { name, path_variable } in as_files.iter().cloned() {
         match (environment.get(&name), files.iter().find(|other| other.path_variable == path_variable)) {
-            (None, _) => problems.0.push(Problem::new(format!("--as-file: {name} is not set"))),
+            (None, _) => {
+                problems.0.push(Problem::new(format!("{name} is not set, so it cannot be passed as a file")))
+            }
             (_, Some(other)) => {
                 problems.0.push(Problem::new(format!(
-                    "--as-file: {} and {name} would both set {path_variable}",
+                    "the files for {} and {name} would both set {path_variable}",
                     other.name
                 )));
             }

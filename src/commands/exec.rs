@@ -15,8 +15,9 @@ use crate::run::lock::{IfHeld, Lock};
 use crate::run::state::{ProcessState, User};
 use crate::run::supervise::supervise;
 use crate::run::supervise::watch::{Look, Reloaded, Watcher};
-use crate::run::{Invocation, Launch};
+use crate::run::{Invocation, Launch, cannot_run};
 use crate::sys::process::Ending;
+use crate::sys::signal;
 
 const FILE_INTERVAL: Duration = Duration::from_millis(500);
 /// Commands usually call a remote service.
@@ -29,6 +30,8 @@ pub fn run(
     options: RunOptions,
     inherited: Inherited<'static>,
 ) -> Result<Ending> {
+    // A lock or a pipe may be waited for. An exec or a supervisor then takes the signals over.
+    let _mortal = signal::be_mortal_as_pid_1();
     let user = options.user.as_deref().map(User::find).transpose()?;
     let state = ProcessState { user: user.clone(), ..options.state };
     let program = args.command.first().context("no command was given")?.clone();
@@ -61,7 +64,9 @@ pub fn run(
 fn prepare(resolver: &mut Resolver, user: Option<&User>, on_failure: OnFailure) -> Reloaded {
     let resolved = resolver.resolve(on_failure);
     Problems(resolved.errors).or(())?;
-    let (launch, more_warnings) = delivery::launch(resolved.environment, &resolved.delivery, user)?;
+    // A warning may say why a value is missing.
+    let (launch, more_warnings) = delivery::launch(resolved.environment, &resolved.delivery, user)
+        .map_err(|problems| Problems([problems.0, resolved.warnings.clone()].concat()))?;
     let warnings = [resolved.warnings, more_warnings].concat();
     if resolver.warnings() == Warnings::Fail && !warnings.is_empty() {
         Err(Problems(warnings))
@@ -83,7 +88,10 @@ fn watcher(
         if look == Look::Routine {
             resolver.sources.helpers.forget_older_than(command_interval);
         }
-        prepare(&mut resolver, user.as_ref(), OnFailure::KeepGoing)
+        let (launch, warnings) = prepare(&mut resolver, user.as_ref(), OnFailure::KeepGoing)?;
+        // A healthy command is not ended for one that could not start.
+        cannot_run::check_sizes(&launch)?;
+        Ok((launch, warnings))
     };
     Watcher::new(launch.clone(), interval.unwrap_or(FILE_INTERVAL), warnings, Box::new(reload))
 }

@@ -11,7 +11,7 @@ pub const SHORTEST: usize = 6;
 /// The widths at which `openssl` and `base64` wrap their output.
 const BASE64_WIDTHS: [usize; 2] = [64, 76];
 /// The punctuation that each common URL encoder leaves alone.
-const URL_SAFE_SETS: [&[u8]; 4] = [b"-._~", b"-._~/", b"-._~!*'()", b"-._*"];
+const URL_SAFE_SETS: [&[u8]; 5] = [b"-._~", b"-._~/", b"-._~!*'()", b"-._*", b"-._~!*'();/?:@&=+$,#"];
 
 /// Every form of every secret, each once.
 pub fn of_all<'a>(secrets: impl IntoIterator<Item = &'a Value>) -> Vec<Vec<u8>> {

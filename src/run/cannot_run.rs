@@ -11,7 +11,7 @@ use nix::errno::Errno;
 use super::{Launch, status};
 use crate::problem::{Problem, printable};
 use crate::sys;
-use crate::variable::split_assignment;
+use crate::variable::{Name, split_assignment};
 
 #[derive(Debug)]
 pub struct CannotRun {
@@ -107,16 +107,30 @@ fn missing_interpreter(file: &CStr) -> Problem {
     }
 }
 
+/// Refuses a variable that no exec could pass.
+pub fn check_sizes(launch: &Launch) -> Result<(), Problem> {
+    match largest_variable(launch).zip(sys::LONGEST_VARIABLE) {
+        Some(((size, name), longest)) if size > longest => Err(Problem::new(format!(
+            "the variable {name} is too large (E2BIG): {size} bytes, and the system allows {longest}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn largest_variable(launch: &Launch) -> Option<(usize, &Name)> {
+    launch.variables.iter().map(|(name, value)| (name.bytes().len() + 1 + value.len(), name)).max()
+}
+
 fn too_large(launch: &Launch) -> Problem {
-    let sizes = launch.variables.iter().map(|(name, value)| (name.bytes().len() + 1 + value.len(), name));
-    let Some((size, name)) = sizes.max() else { return Problem::system("cannot run it", Errno::E2BIG) };
-    let cause = match sys::LONGEST_VARIABLE.filter(|longest| size > *longest) {
-        Some(longest) => {
-            format!("the variable {name} is too large (E2BIG): {size} bytes, and the system allows {longest}")
-        }
-        None => format!(
-            "the arguments and environment are too large together (E2BIG); the largest variable is {name}, at {size} bytes"
-        ),
+    let Some((size, name)) = largest_variable(launch) else {
+        return Problem::system("cannot run it", Errno::E2BIG);
     };
-    Problem::new(format!("cannot run it: {cause}")).hint(format!("pass it in a file, with --as-file {name}"))
+    let problem = check_sizes(launch).err().unwrap_or_else(|| {
+        Problem::new(format!(
+            "the arguments and environment are too large together (E2BIG); the largest variable is {name}, at {size} bytes"
+        ))
+    });
+    problem
+        .reworded(|cause| format!("cannot run it: {cause}"))
+        .hint(format!("pass it in a file, with --as-file {name}"))
 }

@@ -1,6 +1,6 @@
 //! Starts the command: by exec, or as a supervised child. Knows nothing of sources or formats.
 
-mod cannot_run;
+pub mod cannot_run;
 mod exec;
 mod launch;
 pub mod lock;

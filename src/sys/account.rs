@@ -60,7 +60,9 @@ pub fn find_group(group: &str) -> Option<Gid> {
 
 /// An id. The largest 32-bit number is not one: it means "no change" to the kernel.
 pub fn number(text: &[u8]) -> Option<u32> {
-    str::from_utf8(text).ok()?.parse().ok().filter(|id| *id != u32::MAX)
+    let text = str::from_utf8(text).ok()?;
+    // macOS writes nobody's as -2.
+    text.parse().or_else(|_| text.parse().map(i32::cast_unsigned)).ok().filter(|id| *id != u32::MAX)
 }
 
 /// Drops groups, gid and uid for good, in that order.

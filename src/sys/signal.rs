@@ -269,6 +269,16 @@ pub fn stop(signal: Signal, target: Target, is_outdated: impl Fn() -> bool) -> b
     })
 }
 
+/// PID 1 hears only the signals that it catches. Until these are dropped, it can be ended.
+pub fn be_mortal_as_pid_1() -> Vec<SavedAction> {
+    extern "C" fn end(signal: c_int) {
+        super::process::exit(128_u8.wrapping_add(signal as u8))
+    }
+    let is_pid_1 = getpid().as_raw() == 1;
+    let unheard = Signal::ENDING.into_iter().filter(|signal| is_pid_1 && !signal.is_ignored());
+    unheard.map(|signal| SavedAction::replace(signal, end as *const () as libc::sighandler_t, 0)).collect()
+}
+
 /// Catches the signals that would end envx now, so that it can tidy up first.
 pub fn catch_interruptions() -> io::Result<platform::Inbox> {
     let blocked = SignalSet::blocked();

@@ -8,7 +8,7 @@ use std::os::unix::fs::OpenOptionsExt;
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use nix::pty::Winsize;
-use nix::sys::termios::{SetArg, Termios, tcgetattr, tcsetattr};
+use nix::sys::termios::{LocalFlags, SetArg, Termios, tcgetattr, tcsetattr};
 use nix::unistd::{Pid, getpgrp, tcgetpgrp, tcsetpgrp};
 
 use super::signal::{Signal, with_blocked};
@@ -46,6 +46,13 @@ impl AsFd for Terminal {
 /// Whether `fd` is our controlling terminal, and our process group has it.
 pub fn is_foreground(fd: impl AsFd) -> bool {
     foreground(fd) == Some(getpgrp())
+}
+
+/// Whether every key is passed on untouched. A shell's line editor still lets keys send signals.
+pub fn is_raw(modes: &Termios) -> bool {
+    !modes
+        .local_flags
+        .intersects(LocalFlags::ICANON | LocalFlags::ECHO | LocalFlags::ISIG | LocalFlags::IEXTEN)
 }
 
 pub fn foreground(fd: impl AsFd) -> Option<Pid> {

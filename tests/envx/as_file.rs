@@ -30,6 +30,8 @@ fn it_is_gone_after_a_signal_or_a_failed_start() {
     sandbox.sh("envx exec -e A=1 --as-file A ./missing").status(127);
     sandbox.refuses("-e A=1 --as-file A -C missing", "--chdir");
     sandbox.refuses("-e A=1 --as-file A --as-file B", "B is not set");
+    sandbox.write("d/B", "key\0\nstore\n");
+    sandbox.refuses("-d d --as-file B", "B is not set").says("it is binary");
     assert_eq!(sandbox.ok("ls ../run"), "");
 }
 

@@ -18,7 +18,7 @@ fn a_list_runs_as_is_and_a_value_loses_one_newline() {
 fn eight_run_side_by_side_and_no_more() {
     // None can finish until eight have started, and each says how many it saw running.
     let script = "touch running/$0 started/$0; until test $(ls started | wc -l) -ge 8; do sleep 0.01; done; \
-        echo V$0=$(ls running | wc -l); rm running/$0";
+        echo V$0=$(($(ls running | wc -l))); rm running/$0";
     let sources: String = (0..4).map(|n| format!("- command: [sh, meet, {n}]\n")).collect();
     let vars: String = (4..12).map(|n| format!("  V{n}: {{command: [sh, meet, {n}]}}\n")).collect();
     let sandbox = Sandbox::with(&[
@@ -120,7 +120,7 @@ fn ctrl_c_at_a_prompt_ends_the_calling_script_and_restores_echo() {
     terminal.screen.shows("Word: ");
     terminal.press("\x03");
     assert_eq!(terminal.shell.line(), "killed by SIGINT");
-    assert!(terminal.modes() == terminal.first_modes);
+    assert!(terminal.has_its_first_modes());
 }
 
 #[test]

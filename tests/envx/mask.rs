@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE, Engine};
 use envx::sys::process::Ending;
 use envx::sys::signal::Signal;
 
-use crate::support::{Sandbox, Terminal};
+use crate::support::{Sandbox, Terminal, until};
 
 const MASK: &str = "envx exec --mask -e S=some-long-secret --secret S --";
 
@@ -32,6 +32,7 @@ fn encoded_forms_are_masked() {
         r"p%C3%A4ss%20w%2Frd%3F%22%3C%3E%5C~~~",
         r"p%c3%a4ss+w%2frd%3f%22%3c%3e%5c%7e%7e%7e",
         r"p%C3%A4ss%20w/rd%3F%22%3C%3E%5C~~~",
+        r"p%C3%A4ss%20w/rd?%22%3C%3E%5C~~~",
         "p\u{e4}ss w/rd?\\\"<>\\\\~~~",
         r#"p\u00e4ss w\/rd?\"<>\\~~~"#,
         "p\u{e4}ss w/rd?\\\"\\u003c\\u003e\\\\~~~",
@@ -107,7 +108,47 @@ fn the_command_s_own_terminal_is_masked() {
     );
     assert_eq!(terminal.screen.shows("end"), "***\r\n");
     terminal.shell.line();
-    assert!(terminal.modes() == terminal.first_modes);
+    assert!(terminal.has_its_first_modes());
+}
+
+#[test]
+fn another_job_s_lines_and_the_command_s_bare_line_feeds_both_reach_the_screen() {
+    let sandbox = Sandbox::new();
+    let _go = sandbox.log("go");
+    let command = "sh -c 'seq 5000; read x; stty raw; echo bare; echo end'";
+    let mut terminal = Terminal::script(&sandbox, &format!("(read x <go; echo other) & {MASK} {command}"));
+    let lines: String = (1..5000).map(|number| format!("{number}\r\n")).collect();
+    assert_eq!(terminal.screen.shows("5000\r\n"), lines);
+    sandbox.write("go", "\n");
+    assert_eq!(terminal.screen.shows("\n"), "other\r");
+    terminal.press("\n");
+    assert_eq!(terminal.screen.shows("end"), "\r\nbare\n");
+    terminal.shell.line();
+    assert!(terminal.has_its_first_modes());
+}
+
+#[test]
+fn two_runs_that_overlap_leave_the_terminal_as_it_was() {
+    let sandbox = Sandbox::new();
+    let _logs = ["first-began", "second-began", "first-ended"].map(|name| sandbox.log(name));
+    let first = format!("{MASK} sh -c 'echo >first-began; read x <second-began' <&2; echo >first-ended");
+    let second = format!("read x <first-began; {MASK} sh -c 'echo >second-began; read x <first-ended'");
+    let mut terminal = Terminal::script(&sandbox, &format!("({first}) & {second}"));
+    assert_eq!(terminal.shell.line(), "exited with 0");
+    assert!(terminal.has_its_first_modes());
+}
+
+#[test]
+fn a_pager_at_the_end_of_a_pipeline_gets_its_keys() {
+    let sandbox = Sandbox::new();
+    let pager = "sh -c 'stty -icanon -echo <&2; cat; echo key=$(dd bs=1 count=1 <&2 2>/dev/null).'";
+    let mut terminal = Terminal::script(&sandbox, &format!("echo page | {MASK} {pager}"));
+    terminal.screen.shows("page");
+    until("envx took the keyboard", || !terminal.has_its_first_modes());
+    terminal.press("q");
+    terminal.screen.shows("key=q.");
+    assert_eq!(terminal.shell.line(), "exited with 0");
+    assert!(terminal.has_its_first_modes());
 }
 
 #[test]

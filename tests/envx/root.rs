@@ -122,6 +122,36 @@ fn pid_1_forwards_a_term_from_outside_and_exits_with_128_plus_n() {
 
 #[test]
 #[ignore = "needs root"]
+fn pid_1_can_be_ended_while_it_loads() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkfifo source");
+    let mut job = sandbox.start(&format!("{AS_PID_1} envx exec -s -f source echo ran"));
+    // This returns once envx has opened the other end.
+    let _writer = std::fs::File::create(sandbox.path("source")).unwrap();
+    send(Signal::TERM, only_child(job.pid()));
+    assert_eq!(job.wait(), Ending::Exited(128 + 15));
+}
+
+#[test]
+#[ignore = "needs root"]
+fn pid_1_passes_on_all_masked_output_before_it_ends() {
+    let masked = format!("{AS_PID_1} envx exec --mask -e S=some-long-secret --secret S");
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.ok(&format!("{masked} sh -c 'printf some-; sleep 100 &'")), "some-");
+    // The reader is slower than an ordinary envx would wait for.
+    let crash = "sh -c 'seq 20000; kill -KILL $$'";
+    assert_eq!(sandbox.ok(&format!("{masked} {crash} | (sleep 1; tail -n 1)")), "20000\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn the_user_can_open_a_masked_stream_by_name() {
+    let script = "envx exec --mask --user 4100 -e S=some-long-secret --secret S sh -c 'echo $S >/dev/stdout'";
+    assert_eq!(Sandbox::new().ok(script), "***\n");
+}
+
+#[test]
+#[ignore = "needs root"]
 fn pid_1_reaps_orphans() {
     let sandbox = Sandbox::new();
     let (mut job, envx) =

@@ -55,7 +55,7 @@ fn a_value_is_asked_for_without_echo_and_never_taken_from_an_argument() {
     terminal.screen.shows("Value for C: ");
     terminal.press("\x03");
     assert_eq!(terminal.shell.line(), "killed by SIGINT");
-    assert!(terminal.modes() == terminal.first_modes);
+    assert!(terminal.has_its_first_modes());
     sandbox
         .sh("envx secret set -f s.yaml C hunter2")
         .fails(2, "never taken from an argument")

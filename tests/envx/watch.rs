@@ -86,6 +86,18 @@ fn a_broken_source_warns_once_and_the_command_runs_on() {
     assert!(errors.starts_with("envx: warning: a.env:1: ") && errors.lines().count() == 1, "{errors}");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_value_too_large_for_an_exec_counts_as_a_broken_source() {
+    let sandbox = Sandbox::with(&[("a.env", "A=1\n")]);
+    let mut watched = Watched::start(&sandbox, &format!("--watch-interval 10ms -f a.env {COUNTER}"), "1");
+    sandbox.replace("a.env", &format!("A={}\n", "x".repeat(200_000)));
+    await_looks(&sandbox);
+    sandbox.replace("a.env", "A=2\n");
+    watched.restarts_with("2");
+    assert!(watched.end().contains("the variable A is too large"));
+}
+
 #[test]
 fn a_pipe_keeps_what_was_first_read() {
     let sandbox = Sandbox::with(&[("a.env", "A=${PIPED}${FIFO}1\n")]);

@@ -46,7 +46,10 @@ impl Child {
         let become_command = |gate: Gate| {
             let own_launch = names_supervisor.then(|| with_own_pid(launch.clone(), supervisor));
             let own = own_launch.as_ref().map(|launch| invocation.prepare(launch));
-            let applied = ends.install().map_err(failed).and_then(|()| invocation.state.apply());
+            let applied = ends
+                .install(invocation.state.user.as_ref())
+                .map_err(failed)
+                .and_then(|()| invocation.state.apply());
             let failure = applied.map_or_else(CannotRun::from, |()| {
                 gate.pass();
                 inbox.restore_inherited();
@@ -81,6 +84,24 @@ impl Child {
             }
         }
         Ok(child)
+    }
+
+    /// `is_ready` is the answer to the keyboard's interest.
+    pub fn serve_keyboard(&mut self, is_ready: bool) {
+        match &mut self.seat {
+            Seat::Typing(keyboard) => {
+                let was_held = keyboard.is_held();
+                if keyboard.serve(is_ready, self.pid).is_err() {
+                    self.seat = Seat::Shared;
+                    self.streams.hang_up();
+                } else if keyboard.is_held() && !was_held {
+                    // A job in the background is not told of a new size.
+                    self.streams.resize();
+                }
+            }
+            Seat::Shared => self.seat = self.streams.requested_keyboard().map_or(Seat::Shared, Seat::Typing),
+            Seat::Lent(_) => {}
+        }
     }
 
     pub fn shares_our_group(&self) -> bool {

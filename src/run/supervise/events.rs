@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use nix::unistd::{Pid, getpgid, getpid};
 
 use super::child::Child;
+use super::copier::Request;
 use super::forward::forward;
 use super::seat::Seat;
 use super::shutdown::{Reason, Shutdown, Step};
@@ -106,12 +107,7 @@ impl<'a> Supervisor<'a> {
         }
         self.child.was_continued_directly = false;
         self.child.streams.serve(relays_ready);
-        if let Seat::Typing(keyboard) = &mut self.child.seat
-            && keyboard.serve(keyboard_ready, self.child.pid).is_err()
-        {
-            self.child.seat = Seat::Shared;
-            self.child.streams.hang_up();
-        }
+        self.child.serve_keyboard(keyboard_ready);
         if let Some(monitor) = self.child.monitor.as_mut().filter(|_| monitor_ready) {
             let change = monitor.next_change();
             self.note_change(change)?;
@@ -167,7 +163,7 @@ impl<'a> Supervisor<'a> {
     }
 
     fn stop_with_command(&mut self, signal: Signal) -> io::Result<()> {
-        self.child.streams.drain(Patience::Brief)?;
+        self.child.streams.drain(Request::CatchUp, Patience::Brief)?;
         // A Ctrl-Z that only the command heard must stop the script around envx too.
         let from_keyboard =
             self.child.seat.leave() && signal == Signal::TSTP && self.last_signal != Some(signal);
@@ -215,12 +211,23 @@ impl<'a> Supervisor<'a> {
         let was_asked = self.shutdown.was_just_asked_to_end();
         let reason = self.shutdown.take_reason();
         let is_hurried = was_asked || reason.is_some() || matches!(ending, Ending::Killed(_));
-        let patience = if is_hurried {
-            Patience::Brief
-        } else {
-            Patience::Until { inbox: self.inbox, timeout: self.shutdown.timeout() }
+        // When PID 1 ends, the kernel kills the relays.
+        let is_last_chance = getpid().as_raw() == 1 && !matches!(reason, Some(Reason::Changed(_)));
+        let request = if is_last_chance { Request::Finish } else { Request::CatchUp };
+        let (streams, inbox) = (&mut self.child.streams, self.inbox);
+        let drained = match (is_hurried, is_last_chance) {
+            (false, _) => {
+                streams.drain(request, Patience::Until { inbox, timeout: self.shutdown.timeout() })?
+            }
+            (true, false) => streams.drain(request, Patience::Brief)?,
+            (true, true) => {
+                let timeout = Some(Instant::now() + self.options.kill_after);
+                match streams.drain(request, Patience::Until { inbox, timeout })? {
+                    Drained::TimedOut => Drained::WriteFailed,
+                    drained => drained,
+                }
+            }
         };
-        let drained = self.child.streams.drain(patience)?;
 
         // Only the command's group heard such a key; a calling script must hear it too.
         if let (Seat::Lent(_), Ending::Killed(key @ (Signal::INT | Signal::QUIT))) =

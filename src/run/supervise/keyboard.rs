@@ -7,6 +7,7 @@ use nix::errno::Errno;
 use nix::sys::termios::{LocalFlags, Termios, cfmakeraw, tcgetattr};
 use nix::unistd::Pid;
 
+use super::screen::ADDS_CR;
 use crate::sys::fd::{self, Interest};
 use crate::sys::signal::{Signal, Target};
 use crate::sys::terminal::{self, Terminal};
@@ -16,9 +17,18 @@ const FOREGROUND_CHECK: Duration = Duration::from_millis(100);
 
 pub struct HungUp;
 
+pub enum Role {
+    /// The pseudo-terminal controls the command, and does the editing and the signals.
+    Owner,
+    /// The command only reads keys from it, with these modes. The real one sends the signals.
+    Guest(Termios),
+}
+
 pub struct Keyboard {
     terminal: Terminal,
     master: OwnedFd,
+    role: Role,
+    first_modes: Termios,
     /// The terminal's own modes, while envx has it in raw mode.
     saved_modes: Option<Termios>,
     /// Keys that the command has no room for yet.
@@ -26,24 +36,45 @@ pub struct Keyboard {
 }
 
 impl Keyboard {
-    pub fn new(terminal: Terminal, master: OwnedFd) -> Self {
-        let mut keyboard = Self { terminal, master, saved_modes: None, unsent: Vec::new() };
+    pub fn new(terminal: Terminal, first_modes: Termios, master: OwnedFd, role: Role) -> Self {
+        let mut keyboard =
+            Self { terminal, master, role, first_modes, saved_modes: None, unsent: Vec::new() };
         keyboard.take();
         keyboard
     }
 
-    /// Makes the real terminal raw, if envx is in the foreground: the command's does the editing.
+    /// Makes the real terminal pass keys on, if envx is in the foreground.
     pub fn take(&mut self) {
         if !self.terminal.is_foreground() {
             self.saved_modes = None;
         } else if let Some(modes) = self.saved_modes.take().or_else(|| self.terminal.modes().ok()) {
-            let mut raw = modes.clone();
-            cfmakeraw(&mut raw);
-            // A serial line's framing is not ours to change.
-            raw.control_flags = modes.control_flags;
-            self.terminal.set_modes(&raw);
+            // Raw modes are those of another envx in this job, and must not be put back.
+            let modes = if terminal::is_raw(&modes) { self.first_modes.clone() } else { modes };
+            self.terminal.set_modes(&self.modes_for_keys(&modes));
             self.saved_modes = Some(modes);
         }
+    }
+
+    fn modes_for_keys(&self, usual: &Termios) -> Termios {
+        let mut modes = usual.clone();
+        match &self.role {
+            Role::Owner => {
+                cfmakeraw(&mut modes);
+                modes.output_flags = usual.output_flags & ADDS_CR;
+                // A serial line's framing is not ours to change.
+                modes.control_flags = usual.control_flags;
+            }
+            Role::Guest(wanted) => {
+                modes.input_flags = wanted.input_flags;
+                modes.local_flags = wanted.local_flags - LocalFlags::ICANON - LocalFlags::ECHO;
+                (modes.control_chars[libc::VMIN], modes.control_chars[libc::VTIME]) = (1, 0);
+            }
+        }
+        modes
+    }
+
+    pub fn is_held(&self) -> bool {
+        self.saved_modes.is_some()
     }
 
     /// Returns whether envx had the terminal.

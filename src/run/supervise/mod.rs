@@ -1,11 +1,13 @@
 //! Stays as the command's parent, and passes on its signals, stops and status.
 
 mod child;
+mod copier;
 mod events;
 mod forward;
 mod keyboard;
 mod monitor;
 mod relay;
+mod screen;
 mod seat;
 mod shutdown;
 mod streams;

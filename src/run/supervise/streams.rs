@@ -5,12 +5,15 @@ use std::io::{self, IsTerminal};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::time::{Duration, Instant};
 
-use nix::sys::termios::{OutputFlags, tcgetattr};
+use nix::sys::termios::{LocalFlags, OutputFlags, Termios, tcgetattr};
+use nix::unistd::fchown;
 
-use super::keyboard::Keyboard;
-use super::relay::{PIPE_CAPACITY, Relay};
+use super::copier::{Medium, PIPE_CAPACITY, Request};
+use super::keyboard::{Keyboard, Role};
+use super::relay::Relay;
 use crate::mask::{Patterns, forms};
 use crate::problem::Problem;
+use crate::run::state::User;
 use crate::sys::fd::{self, Interest, STDERR, STDIN, STDOUT};
 use crate::sys::platform::Inbox;
 use crate::sys::signal::{Received, Signal};
@@ -20,8 +23,8 @@ use crate::variable::Value;
 
 const BRIEF_WAIT: Duration = Duration::from_millis(500);
 
-/// How long a stalled reader may hold envx up. No output is lost either way: the relay writes the
-/// rest afterwards.
+/// How long a stalled reader may hold envx up. The relay writes the rest afterwards, unless envx is
+/// PID 1.
 pub enum Patience<'a> {
     Brief,
     /// Until envx is asked to end, or `--timeout` passes.
@@ -54,7 +57,11 @@ struct Channel {
 pub struct Ends(Vec<(OwnedFd, Vec<BorrowedFd<'static>>)>);
 
 impl Ends {
-    pub fn install(&self) -> io::Result<()> {
+    pub fn install(&self, user: Option<&User>) -> io::Result<()> {
+        for (user, (end, _)) in user.iter().cycle().zip(&self.0) {
+            // Opening /dev/stdout needs this. Writing does not, so a refusal is no error.
+            let _ = fchown(end, Some(user.uid), None);
+        }
         self.0
             .iter()
             .try_for_each(|(end, streams)| streams.iter().try_for_each(|stream| fd::redirect(*stream, end)))
@@ -83,21 +90,31 @@ impl Streams {
             let sink = streams[0];
             let is_interactive =
                 sink.as_raw_fd() == STDOUT.as_raw_fd() && [STDIN, STDOUT].iter().all(terminal::is_foreground);
-            let (source, end) = match is_interactive.then(Terminal::open).flatten() {
-                Some(terminal) => {
-                    let pty = Pty::open(&terminal.modes()?, sink)?;
-                    keyboard = Some(Keyboard::new(terminal, pty.master.try_clone()?));
+            let (medium, (source, end)) = match is_interactive.then(unclaimed_terminal).flatten() {
+                Some((terminal, modes)) => {
+                    let pty = Pty::open(&modes, sink)?;
+                    keyboard = Some(Keyboard::new(terminal, modes, pty.master.try_clone()?, Role::Owner));
                     streams.push(STDIN);
-                    (pty.master, pty.slave)
+                    (Medium::OwnTerminal, (pty.master, pty.slave))
                 }
-                None if sink.is_terminal() => output_pty(sink)?,
-                None => pipe()?,
+                None if sink.is_terminal() => (Medium::OutputTerminal, output_pty(sink)?),
+                None => (Medium::Pipe, pipe()?),
             };
-            let relay = Relay::start(source.as_fd(), sink, sink.is_terminal(), patterns)?;
+            let relay = Relay::start(source.as_fd(), sink, medium, patterns)?;
             channels.push(Channel { relay, sink, master: sink.is_terminal().then_some(source) });
             ends.push((end, streams));
         }
         Ok((Self(channels), Ends(ends), keyboard))
+    }
+
+    /// A keyboard for a command that has just begun to read keys from its output's terminal.
+    pub fn requested_keyboard(&mut self) -> Option<Keyboard> {
+        let channel = self.0.iter_mut().find(|channel| channel.relay.wants_keys)?;
+        channel.relay.wants_keys = false;
+        // Only the controlling terminal has a foreground.
+        terminal::foreground(channel.sink)?;
+        let (master, (terminal, modes)) = channel.master.as_ref().zip(unclaimed_terminal())?;
+        Some(Keyboard::new(terminal, modes, master.try_clone().ok()?, Role::Guest(tcgetattr(master).ok()?)))
     }
 
     /// Whether a pseudo-terminal takes its size from this stream.
@@ -133,12 +150,12 @@ impl Streams {
     }
 
     /// Waits until all that the command has written so far has been passed on.
-    pub fn drain(&mut self, patience: Patience) -> io::Result<Drained> {
+    pub fn drain(&mut self, request: Request, patience: Patience) -> io::Result<Drained> {
         let (mut inbox, mut deadline, mut gave_up) = match patience {
             Patience::Brief => (None, Some(Instant::now() + BRIEF_WAIT), Drained::Done),
             Patience::Until { inbox, timeout } => (Some(inbox), timeout, Drained::TimedOut),
         };
-        self.0.iter_mut().for_each(|channel| channel.relay.ask_to_catch_up());
+        self.0.iter_mut().for_each(|channel| channel.relay.ask(request));
         while !self.0.iter().all(|channel| channel.relay.has_caught_up()) {
             let interests: Vec<_> = [Interest::reading(inbox)].into_iter().chain(self.interests()).collect();
             let ready = fd::wait(&interests, deadline)?;
@@ -170,11 +187,20 @@ fn output_groups() -> Vec<Vec<BorrowedFd<'static>>> {
     }
 }
 
+/// The terminal and its modes, unless a program beside us, such as another envx, has made it raw.
+fn unclaimed_terminal() -> Option<(Terminal, Termios)> {
+    let terminal = Terminal::open()?;
+    let modes = terminal.modes().ok().filter(|modes| !terminal::is_raw(modes))?;
+    Some((terminal, modes))
+}
+
 /// A terminal to write to, for a pipeline or a background job. The real one is left alone, and
 /// still turns LF into CRLF itself.
 fn output_pty(model: BorrowedFd) -> io::Result<(OwnedFd, OwnedFd)> {
     let mut modes = tcgetattr(model)?;
     modes.output_flags.remove(OutputFlags::OPOST);
+    // So that a change to single keys can be told, whatever the real one's modes are just now.
+    modes.local_flags.insert(LocalFlags::ICANON);
     Pty::open(&modes, model).map(|pty| (pty.master, pty.slave))
 }
 

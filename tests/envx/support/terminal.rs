@@ -7,7 +7,7 @@ use envx::sys::signal::{Signal, Target};
 use envx::sys::{fd, terminal};
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use nix::pty::{Winsize, openpty};
-use nix::sys::termios::{Termios, tcgetattr};
+use nix::sys::termios::{LocalFlags, Termios, tcgetattr};
 use nix::unistd::Pid;
 
 use super::job::descriptor_lock;
@@ -18,7 +18,7 @@ pub struct Terminal {
     /// What the job-control shell sees: `stopped by …`, `exited with …` or `killed by …`.
     pub shell: Reader,
     pub job: Pid,
-    pub first_modes: Termios,
+    first_modes: Termios,
     slave: OwnedFd,
     _shell: Job,
 }
@@ -65,8 +65,13 @@ impl Terminal {
         terminal::set_size(&self.screen.fd, &size(rows, columns));
     }
 
-    pub fn modes(&self) -> Termios {
-        tcgetattr(&self.slave).unwrap()
+    pub fn has_its_first_modes(&self) -> bool {
+        // BSD kernels set PENDIN by themselves.
+        let settings = |modes: &Termios| {
+            let local_flags = modes.local_flags - LocalFlags::PENDIN;
+            (modes.input_flags, modes.output_flags, modes.control_flags, local_flags, modes.control_chars)
+        };
+        settings(&tcgetattr(&self.slave).unwrap()) == settings(&self.first_modes)
     }
 
     /// What a shell's `fg` sends.

@@ -20,8 +20,10 @@ in_modes!(
     pager,
     resize,
     hangup,
-    worker_outlives_the_command,
 );
+// macOS takes a terminal from its workers when the session's leader ends.
+#[cfg(target_os = "linux")]
+in_modes!(worker_outlives_the_command);
 
 fn streams(mode: Mode) {
     let sandbox = Sandbox::new();
@@ -55,7 +57,7 @@ fn modes_kept(mode: Mode) {
     let mut terminal = Terminal::start(&sandbox, &format!("{mode} sh -c 'echo hello; kill -KILL $$'"));
     assert_eq!(terminal.screen.shows("hello\r\n"), "");
     assert_eq!(terminal.shell.line(), "killed by SIGKILL");
-    assert!(terminal.modes() == terminal.first_modes);
+    assert!(terminal.has_its_first_modes());
 }
 
 fn terminal_handed_back(mode: Mode) {
@@ -110,7 +112,7 @@ fn ctrl_z(mode: Mode) {
         terminal.press("\x1a");
         assert_eq!(terminal.shell.line(), "stopped by SIGTSTP");
         until("the command stopped", || is_stopped(command));
-        assert!(terminal.modes() == terminal.first_modes);
+        assert!(terminal.has_its_first_modes());
         terminal.continue_job();
         until("the command went on", || !is_stopped(command));
         terminal.press(&format!("{word}\n"));
@@ -165,6 +167,7 @@ fn hangup(mode: Mode) {
     while listener.log.line() != Signal::HUP.0.to_string() {}
 }
 
+#[cfg(target_os = "linux")]
 fn worker_outlives_the_command(mode: Mode) {
     let sandbox = Sandbox::new();
     let _go = sandbox.log("go");
