@@ -273,3 +273,13 @@ complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcomma
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "unset" -d 'Remove one value'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "import" -d 'Store every variable of a plain file or envdir'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "rekey" -d 'Change who can read the file; with no --add, or any --remove, it gets a new data key'
+
+# After `exec ... --` come another command's words.
+function __fish_envx_complete_its_command
+    set -l words (commandline -opc)
+    set -l dashes (contains -i -- -- $words); or return
+    set -e words[1..$dashes]
+    complete -C (string join -- ' ' (string escape -- $words) (commandline -ct))
+end
+complete -c envx -n "__fish_envx_using_subcommand exec" -a "(__fish_envx_complete_its_command)"
+complete -c envx -n "__fish_envx_using_subcommand completions" -f -a "bash zsh fish"

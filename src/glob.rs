@@ -1,5 +1,6 @@
 //! Shell-style patterns over names: `*`, `?` and `[a-z]`.
 
+use crate::problem::Problem;
 use crate::variable::Name;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -8,6 +9,16 @@ pub struct Glob(Vec<u8>);
 impl Glob {
     pub fn new(pattern: impl Into<Vec<u8>>) -> Self {
         Self(pattern.into())
+    }
+
+    /// What a user typed. A list would match nothing, and so leave secrets unmarked unnoticed.
+    pub fn parse(pattern: &[u8]) -> Result<Self, Problem> {
+        if pattern.contains(&b',') {
+            return Err(
+                Problem::new("a pattern cannot hold a comma").hint("give each name or pattern by itself")
+            );
+        }
+        Ok(Self::new(pattern))
     }
 
     /// The one name that it matches, if it has no wildcard.

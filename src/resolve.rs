@@ -8,12 +8,13 @@ use crate::console::Warnings;
 use crate::crypt::Decrypter;
 use crate::environment::Inherited;
 use crate::format::template::Expand;
+use crate::glob::Glob;
 use crate::helper::{Attendance, Helpers, OnFailure};
 use crate::loading::{self, Resolved};
-use crate::plan::{Plan, Source, SourceKind, Step};
+use crate::plan::{Aws, Plan, Source, SourceKind, Step};
 use crate::problem::{Problem, Problems};
 use crate::project;
-use crate::source::Sources;
+use crate::source::{Sources, aws};
 
 /// What the command line asks for.
 #[derive(Default)]
@@ -104,7 +105,10 @@ impl Resolver {
         }
         plan.extend(self.request.plan.clone());
         for step in &mut plan.steps {
-            if let Step::Source(Source { reading, .. }) = step {
+            if let Step::Source(Source { kind, reading, .. }) = step {
+                if let SourceKind::Aws(Aws::Profile(_)) = kind {
+                    plan.policy.public.extend(aws::REGIONS.map(Glob::new));
+                }
                 reading.upper |= self.request.upper;
                 reading.expand = self.request.expand.unwrap_or(reading.expand);
             }

@@ -112,7 +112,7 @@ impl SopsSample {
     pub fn generate() -> Self {
         let (key_file, public_key) = identity::generate("now");
         let creation =
-            Creation { recipients: vec![Recipient::parse(&public_key).unwrap()], settings: Vec::new() };
+            Creation { recipients: vec![Recipient::parse(&public_key).unwrap()], ..Creation::default() };
         let values = Values::from(
             [("A", "one"), ("B", "two")].map(|(name, value)| (Name::known(name), Some(Value::new(value)))),
         );

@@ -109,7 +109,7 @@ pub enum ExportFormat {
 #[group(skip)]
 pub struct EnvdirArgs {
     /// The directory, then the command and its arguments
-    #[arg(value_name = "DIR COMMAND", trailing_var_arg = true, allow_hyphen_values = true, value_hint = ValueHint::CommandWithArguments)]
+    #[arg(value_name = "DIR COMMAND", trailing_var_arg = true, allow_hyphen_values = true, value_hint = ValueHint::AnyPath)]
     pub words: Vec<OsString>,
 }
 

@@ -31,7 +31,7 @@ pub fn path(text: &OsStr) -> Result<PathBuf, Problem> {
 
 /// A pattern with `=` could match nothing, and is probably `NAME=value` given by mistake.
 pub fn glob(text: &OsStr) -> Result<Glob, Problem> {
-    Name::new(text.as_bytes()).map(|_| Glob::new(text.as_bytes()))
+    Name::new(text.as_bytes()).and_then(|_| Glob::parse(text.as_bytes()))
 }
 
 pub fn duration(text: &OsStr) -> Result<Duration, Problem> {

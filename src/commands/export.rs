@@ -15,6 +15,7 @@ use crate::environment::{Environment, Inherited};
 use crate::export::{self, Changes};
 use crate::problem::Problem;
 use crate::resolve::Request;
+use crate::sys::fd::{self, STDERR, STDOUT};
 use crate::variable::Name;
 use crate::{console, sys};
 
@@ -43,10 +44,16 @@ fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Problem {
 }
 
 fn write_file(path: &Path, text: &[u8]) -> Result<(), Problem> {
+    let descriptor =
+        ["/dev/fd", "/proc/self/fd"].iter().find_map(|directory| path.strip_prefix(directory).ok());
+    // Opening these anew would give them an offset of their own.
+    for (stream, number, name) in [(STDOUT, "1", "/dev/stdout"), (STDERR, "2", "/dev/stderr")] {
+        if path == Path::new(name) || descriptor == Some(Path::new(number)) {
+            return fd::write_all(stream, text).map_err(cannot_write(path));
+        }
+    }
     // A pipe, a device or an open descriptor cannot be replaced.
-    let is_stream = path.starts_with("/dev/fd")
-        || path == Path::new("/dev/stdout")
-        || fs::metadata(path).is_ok_and(|status| !status.is_file());
+    let is_stream = descriptor.is_some() || fs::metadata(path).is_ok_and(|status| !status.is_file());
     if is_stream { append(path, text) } else { atomic::replace(path, text, Access::Private) }
         .map_err(cannot_write(path))
 }

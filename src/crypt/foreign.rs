@@ -36,7 +36,7 @@ pub fn refuse_values(entries: &[Entry]) -> Result<(), Problem> {
                 is_long_base64(rest) || *dotenvx_file.get_or_insert_with(is_dotenvx_file)
             }) =>
             {
-                ("dotenvx", "use --from-command 'dotenvx get -f FILE'")
+                ("dotenvx", "use --from-command 'dotenvx get --overload -f FILE'")
             }
             _ => continue,
         };

@@ -34,7 +34,7 @@ impl Expansion {
                 Part::Text(text) => self.push(text, room)?,
                 Part::Unexpanded(name) if scope.is_set(name) => self.warn(|| {
                     Problem::new(format!("`${name}` is kept as text, though {name} is set"))
-                        .hint(format!("write `${{{name}}}` to expand it, or use single quotes to keep it"))
+                        .hint(format!("write `${{{name}}}` to expand it; single quotes in dotenv, or `\\$` in a template, keep it"))
                 }),
                 Part::Unexpanded(_) => {}
                 Part::Reference(name, None) => match scope.look_up(name) {

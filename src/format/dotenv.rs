@@ -1,7 +1,7 @@
 //! dotenv files. Nothing in one is ever executed.
 
 use super::template::{Escapes, Expand, Template};
-use super::{Content, Entry, Parsed, Reading, decode, upper_case_names};
+use super::{Content, Entry, Parsed, Reading, decode, detect, upper_case_names};
 use crate::limits;
 use crate::problem::{Position, Problem, Problems};
 use crate::variable::{Name, Value, is_identifier_byte};
@@ -18,7 +18,19 @@ pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
     let mut reader = Reader { rest: text, line: 1, expand: reading.expand };
     while !reader.rest.is_empty() && problems.0.len() < limits::PROBLEMS {
         let start = Position::line(reader.line);
+        let line = reader.rest;
         match reader.statement() {
+            Ok(Some(_)) if opens_yaml_block(line) => {
+                let problem = Problem::new("this starts nested YAML, which a dotenv file cannot hold");
+                problems.0.push(problem.at(start).hint("read the file with --yaml, or `format: yaml`"));
+            }
+            Ok(None) if detect::is_base64_data(line[..line_length(line)].trim_ascii()) => {
+                let problem = Problem::new("this line sets nothing, and looks like the rest of a value");
+                let hint = "join the value's lines, or put quotes around them";
+                parsed
+                    .warnings
+                    .extend((parsed.warnings.len() < limits::PROBLEMS).then(|| problem.at(start).hint(hint)));
+            }
             Ok(Some(_)) if parsed.entries.len() == limits::VARIABLES => {
                 return Err(limits::too_many_variables().at(start).into());
             }
@@ -46,7 +58,8 @@ pub fn is_name(name: &[u8]) -> bool {
     // A no-break space or a curly quote in a name is a slip of the editor.
     let is_word =
         |chunk: std::str::Utf8Chunk| chunk.valid().chars().all(|c| c.is_ascii() || c.is_alphanumeric());
-    !name.is_empty() && name_length(name) == name.len() && name.utf8_chunks().all(is_word)
+    let starts_utf16 = matches!(name, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+    !name.is_empty() && name_length(name) == name.len() && name.utf8_chunks().all(is_word) && !starts_utf16
 }
 
 /// A `:` belongs to a name (`Section:Key=…`) unless a blank follows it (`A: 1`).
@@ -57,6 +70,14 @@ fn name_length(text: &[u8]) -> usize {
             || text[index] == b':' && text.get(index + 1).is_some_and(|next| is_name_byte(*next))
     };
     (0..text.len()).take_while(|index| belongs(*index)).count()
+}
+
+/// Whether `text` starts with `NAME:` alone, and the next thing in it is indented further.
+fn opens_yaml_block(text: &[u8]) -> bool {
+    let indent = |line: &[u8]| line.len() - skip_blanks(line).len();
+    let name_and_rest = skip_blanks(text);
+    name_and_rest[name_length(name_and_rest)..].strip_prefix(b":").is_some_and(ends_statement)
+        && detect::significant_lines(text).nth(1).is_some_and(|next| indent(next) > indent(text))
 }
 
 fn is_blank(byte: u8) -> bool {

@@ -24,6 +24,10 @@ fn roots<'a>(documents: &'a [Node], select: Option<&str>) -> Result<Vec<&'a Node
     let (mut found, mut first_miss) = (Vec::new(), None);
     for document in filled {
         match subtree(document, path) {
+            Ok(node) if node.value().is_some() && !node.is_blank() => {
+                let problem = Problem::new(format!("`{path}` is one value, and not a map")).at(node.start);
+                return Err(problem.hint("select the map that holds it"));
+            }
             Ok(node) => found.push(node),
             Err(miss) => first_miss = first_miss.or(Some(miss)),
         }

@@ -78,6 +78,9 @@ pub fn parse(text: &[u8], format: Option<Format>, reading: &Reading) -> Result<P
     let documents = match (format, format.unwrap_or_else(|| detect::by_content(text))) {
         (_, Format::Yaml) => yaml::parse(text)?,
         (Some(_), Format::Json) => json::parse(text)?,
+        (None, Format::Json) if detect::is_ini(text) => {
+            return Err(Problem::new("this is an INI file; envx reads YAML, JSON and dotenv").into());
+        }
         // `{a: 1}` starts as JSON does.
         (None, Format::Json) => json::parse(text).or_else(|error| flow_yaml(text).ok_or(error))?,
         (Some(_), Format::Dotenv) => return dotenv::parse(text, reading),

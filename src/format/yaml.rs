@@ -77,6 +77,10 @@ impl Builder {
                         Problem::new("`&` starts an anchor here, and no value follows it").hint(QUOTE_IT)
                     );
                 }
+                if untagged_bare && self.expects_key() && value.starts_with(char::is_whitespace) {
+                    return Err(Problem::new("this line is indented with no-break or other special spaces")
+                        .hint("indent with ordinary spaces"));
+                }
                 let end = position(span.end);
                 let kind = match (&*value, tag) {
                     (_, Some(tag)) => tagged_scalar(&value, &tag, end)?,
@@ -103,7 +107,7 @@ impl Builder {
             Event::MappingStart { anchor_id, tag, .. } => {
                 self.begin(Shape::Map, start, anchor_id, tag.as_deref())?
             }
-            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.end()?,
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.end(start)?,
             _ => {}
         }
         Ok(())
@@ -143,10 +147,15 @@ impl Builder {
         Ok(())
     }
 
-    fn end(&mut self) -> Result<(), Problem> {
+    fn end(&mut self, closer: Position) -> Result<(), Problem> {
         let Some(open) = self.open.pop() else { return Ok(()) };
         let kind = match open.shape {
             Shape::List => Kind::List(open.children.into()),
+            Shape::Map if is_word_in_braces(&open.children, open.start, closer) => {
+                return Err(Problem::new("`{` starts a map here, and no value follows its key")
+                    .at(open.start)
+                    .hint(QUOTE_IT));
+            }
             Shape::Map => Kind::Map(merged(pair_up(open.children)?)?.into()),
         };
         let extent = Extent {
@@ -170,6 +179,12 @@ impl Builder {
             None => self.documents.push(node),
         }
     }
+}
+
+/// `{hunter2}` is a map with an empty value, so its text would become part of a name.
+fn is_word_in_braces(children: &[Node], opener: Position, closer: Position) -> bool {
+    let [Node { start, kind: Kind::Scalar(key) }, _] = children else { return false };
+    *start != opener && key.end == closer
 }
 
 fn tagged_scalar(text: &str, tag: &Tag, end: Position) -> Result<Kind, Problem> {

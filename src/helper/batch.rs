@@ -145,8 +145,9 @@ impl Batch<'_> {
     }
 
     fn record(&mut self, index: usize, outcome: Outcome) {
-        let is_absent =
-            |failure: &Failure| self.jobs[index].absence.is_some_and(|absence| failure.means(absence));
+        let is_absent = |failure: &Failure| {
+            self.jobs[index].absence.as_ref().is_some_and(|absence| failure.means(absence))
+        };
         self.outcomes[index] =
             outcome.or_else(|failure| if is_absent(&failure) { Ok(None) } else { Err(failure) });
         self.cancelled |= self.outcomes[index].is_err() && self.on_failure == OnFailure::CancelTheRest;

@@ -53,9 +53,11 @@ impl Job {
 }
 
 /// The failure that means "there is no such thing", for a job whose result is optional.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Absence {
     NotInstalled,
+    /// The shell says that it cannot find this program. Status 127 alone may be any program's.
+    ShellLacks(String),
     /// Its error output holds these words.
     Says(&'static str),
     /// It exits with any status but 0.
@@ -83,9 +85,13 @@ impl Failure {
         matches!(self, Self::Ended(_, errors) if holds(errors, words))
     }
 
-    fn means(&self, absence: Absence) -> bool {
+    fn means(&self, absence: &Absence) -> bool {
         match absence {
-            Absence::NotInstalled => matches!(self, Self::NotInstalled | Self::Ended(Ending::Exited(127), _)),
+            Absence::NotInstalled => matches!(self, Self::NotInstalled),
+            Absence::ShellLacks(program) => {
+                matches!(self, Self::Ended(Ending::Exited(127), _))
+                    && self.error_output_has(&format!(": {program}: "))
+            }
             Absence::Says(words) => self.error_output_has(words),
             Absence::AnyFailure => matches!(self, Self::Ended(Ending::Exited(_), _)),
         }
@@ -94,6 +100,9 @@ impl Failure {
     pub fn problem(&self, job: &Job) -> Problem {
         let what = |happened: &str| Problem::new(format!("{} {happened}", job.title));
         match self {
+            Self::NotInstalled if job.program.as_encoded_bytes().contains(&b' ') => {
+                what("was not found").hint("in a list, each word is an item of its own")
+            }
             Self::NotInstalled => what("was not found").hint("install it, or add its directory to PATH"),
             Self::System(problem) => problem.clone().reworded(|cause| format!("{}: {cause}", job.title)),
             Self::Ended(Ending::Exited(status), errors) => {

@@ -1,6 +1,6 @@
 //! The keys of `envx.yaml`. `schema/envx.schema.json` describes the same to editors.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -20,6 +20,13 @@ const SECTION_KEYS: [&str; 11] =
     ["sources", "vars", "require", "rules", "clean", "keep", "unset", "secret", "public", "mask", "as-file"];
 const SOURCE_KINDS: [&str; 6] = ["file", "dir", "command", "ssm", "aws-secret", "aws-profile"];
 const SOURCE_OPTIONS: [&str; 7] = ["optional", "select", "upper", "expand", "format", "public", "timeout"];
+/// The options that would do nothing beside any other kind.
+const LIMITED_OPTIONS: [(&str, &[&str]); 4] = [
+    ("timeout", &["command"]),
+    ("format", &["file", "command"]),
+    ("expand", &["file", "command"]),
+    ("select", &["file", "command", "aws-secret"]),
+];
 const VAR_KINDS: [&str; 3] = ["command", "file", "template"];
 const VAR_OPTIONS: [&str; 2] = ["public", "timeout"];
 const RULE_KEYS: [&str; 2] = ["type", "one-of"];
@@ -87,7 +94,7 @@ impl Reader<'_> {
 
     fn setting(&mut self, pair: &Pair, level: Level, section: &mut Section) -> Result<(), Problem> {
         let (node, plan) = (&pair.value, &mut section.plan);
-        let globs = || list_of(node, |pattern| Ok(Glob::new(pattern)));
+        let globs = || list_of(node, |pattern| Glob::parse(pattern.as_bytes()));
         match (&*pair.key, level) {
             ("sources", _) => plan.steps.extend(self.each(list(node)?, Self::source)),
             ("vars", _) => plan.steps.extend(self.each(map(node, "a map of names to values")?, Self::var)),
@@ -112,11 +119,11 @@ impl Reader<'_> {
 
     fn source(&self, node: &Node) -> Result<Step, Problem> {
         let pair = kind_of(node, "a source", &SOURCE_KINDS, &SOURCE_OPTIONS)?;
-        refuse_idle_timeout(node, pair)?;
+        refuse_idle_options(node, pair)?;
         let kind = match &*pair.key {
             "command" => SourceKind::Command(self.command(&pair.value, node)?),
-            "file" => SourceKind::File(self.directory.join(text(&pair.value)?)),
-            "dir" => SourceKind::Dir(self.directory.join(text(&pair.value)?)),
+            "file" => SourceKind::File(self.path(&pair.value)?),
+            "dir" => SourceKind::Dir(self.path(&pair.value)?),
             "ssm" => SourceKind::Aws(Aws::Parameters(text(&pair.value)?.into())),
             "aws-secret" => SourceKind::Aws(Aws::Secret(text(&pair.value)?.into())),
             _ => SourceKind::Aws(Aws::Profile(text(&pair.value)?.into())),
@@ -147,16 +154,24 @@ impl Reader<'_> {
             return Ok(Step::Literal(provenance(Secrecy::Public), entry));
         }
         let kind = kind_of(node, "a value, or a way to get one", &VAR_KINDS, &VAR_OPTIONS)?;
-        refuse_idle_timeout(node, kind)?;
+        refuse_idle_options(node, kind)?;
         let recipe = match &*kind.key {
             "command" => Recipe::Command(self.command(&kind.value, node)?),
-            "file" => Recipe::File(self.directory.join(text(&kind.value)?)),
+            "file" => Recipe::File(self.path(&kind.value)?),
             _ => Recipe::Template(
                 Template::parse(text(&kind.value)?.as_bytes(), Escapes::Dollar, Expand::Braces)
                     .map_err(|problem| problem.at(kind.value.start))?,
             ),
         };
         Ok(Step::Computed(Computed { name, provenance: provenance(secrecy(node)?), line, recipe }))
+    }
+
+    fn path(&self, node: &Node) -> Result<PathBuf, Problem> {
+        let Some(rest) = text(node)?.strip_prefix("~/") else { return Ok(self.directory.join(text(node)?)) };
+        let home = std::env::var_os("HOME").filter(|home| !home.is_empty());
+        let home = home
+            .ok_or_else(|| Problem::new("this path starts with `~`, and HOME is not set").at(node.start))?;
+        Ok(Path::new(&home).join(rest.trim_start_matches('/')))
     }
 
     fn command(&self, node: &Node, owner: &Node) -> Result<Command, Problem> {
@@ -198,11 +213,13 @@ fn secrecy(node: &Node) -> Result<Secrecy, Problem> {
     Ok(if node.get("public").map_or(Ok(false), boolean)? { Secrecy::Public } else { Secrecy::Secret })
 }
 
-fn refuse_idle_timeout(node: &Node, kind: &Pair) -> Result<(), Problem> {
-    match node.pair("timeout") {
-        Some(timeout) if &*kind.key != "command" => {
-            Err(Problem::new("`timeout` goes with `command` only").at(timeout.start))
+fn refuse_idle_options(node: &Node, kind: &Pair) -> Result<(), Problem> {
+    for (option, kinds) in LIMITED_OPTIONS.iter().filter(|(_, kinds)| !kinds.contains(&&*kind.key)) {
+        if let Some(pair) = node.pair(option) {
+            return Err(
+                Problem::new(format!("`{option}` goes with `{}` only", kinds.join("` or `"))).at(pair.start)
+            );
         }
-        _ => Ok(()),
     }
+    Ok(())
 }

@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::variable::{Name, Value};
 
 const INSTALL: &str =
-    "install version 2.9 or later of the AWS CLI, as with `brew install awscli` or `apt install awscli`";
+    "install version 2.9 or later of the AWS CLI, with `brew install awscli` or AWS's own installer";
 
 /// What `aws configure export-credentials` prints, and the variable for each.
 const CREDENTIALS: [(&str, &str); 4] = [
@@ -36,7 +36,7 @@ const CONTRADICTING: [&str; 13] = [
     "AWS_CONTAINER_CREDENTIALS_FULL_URI",
     "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
 ];
-const REGIONS: [&str; 2] = ["AWS_REGION", "AWS_DEFAULT_REGION"];
+pub const REGIONS: [&str; 2] = ["AWS_REGION", "AWS_DEFAULT_REGION"];
 
 /// The profile that the step at `index` reads with: the nearest one before it, else after it.
 pub fn profile_for(steps: &[Step], index: usize) -> Option<&str> {
@@ -92,8 +92,7 @@ pub fn jobs(
         Aws::Profile(name) => {
             let words = ["configure", "export-credentials", "--format=process"];
             let mut jobs = vec![job(&words, Some(name), absent_if("could not be found"))];
-            // As for `aws` itself, a region in the environment beats the profile's.
-            if REGIONS.iter().all(|region| inherited.get(region.as_bytes()).is_none_or(<[u8]>::is_empty)) {
+            if inherited_region(inherited).is_none() {
                 jobs.push(job(&["configure", "get", "region"], Some(name), Some(Absence::AnyFailure)));
             }
             jobs
@@ -106,6 +105,7 @@ pub fn entries(
     source: &Source,
     jobs: &[Job],
     helpers: &mut Helpers,
+    inherited: Inherited,
 ) -> Result<Vec<Entry>, Problem> {
     let mut outputs = jobs.iter().map(|job| helpers.outcome(job).map_err(|failure| explain(&failure, job)));
     let Some(output) = outputs.next().transpose()?.flatten() else { return Ok(Vec::new()) };
@@ -116,13 +116,24 @@ pub fn entries(
     let entries = match aws {
         Aws::Parameters(path) => parameters(&reply, &parameter_root(path))?,
         Aws::Secret(_) => secret(&reply, source)?,
-        Aws::Profile(_) => credentials(&reply, outputs.next().transpose()?.flatten())?,
+        Aws::Profile(_) => {
+            credentials(&reply, inherited_region(inherited).or(outputs.next().transpose()?.flatten()))?
+        }
     };
     if entries.is_empty() && matches!(aws, Aws::Parameters(_)) && !source.optional {
         return Err(Problem::new("there are no parameters under this path")
             .hint("check the path, the region and the profile; in envx.yaml, `optional: true` allows none"));
     }
     Ok(entries)
+}
+
+/// As for `aws` itself, it beats the profile's.
+fn inherited_region(inherited: Inherited) -> Option<Value> {
+    REGIONS
+        .iter()
+        .filter_map(|name| inherited.get(name.as_bytes()))
+        .find(|region| !region.is_empty())
+        .map(Value::new)
 }
 
 fn explain(failure: &Failure, job: &Job) -> Problem {

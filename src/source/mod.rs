@@ -1,6 +1,6 @@
 //! Where bytes come from: files, envdirs, commands and AWS.
 
-mod aws;
+pub mod aws;
 mod command;
 mod document;
 mod envdir;
@@ -76,7 +76,9 @@ impl Sources {
             SourceKind::File(path) => (self.files.read(path, source.optional)?, Some(path.as_path())),
             SourceKind::Stdin => (Some(self.files.read_stdin()?), None),
             SourceKind::Command(_) => (self.output(jobs)?, None),
-            SourceKind::Aws(aws) => return Ok(aws::entries(aws, source, jobs, &mut self.helpers)?.into()),
+            SourceKind::Aws(aws) => {
+                return Ok(aws::entries(aws, source, jobs, &mut self.helpers, self.inherited)?.into());
+            }
             SourceKind::Dir(path) => {
                 let mut parsed = envdir::read(path, source.optional)?;
                 if source.reading.upper {
@@ -103,7 +105,13 @@ impl Sources {
             }
         };
         value.check_for(&computed.name)?;
-        Ok(vec![Entry { line: Some(computed.line), ..Entry::new(computed.name.clone(), Some(value)) }].into())
+        // A pipeline's status is that of its last part, so this may be the only sign of a failure.
+        let warnings = Vec::from_iter((value.is_empty() && !jobs.is_empty()).then(|| {
+            Problem::new(format!("{}: its command printed nothing", computed.name))
+                .or_in_source(&computed.provenance.label, Position { line: computed.line, column: None })
+        }));
+        let entry = Entry { line: Some(computed.line), ..Entry::new(computed.name.clone(), Some(value)) };
+        Ok(Parsed { entries: vec![entry], warnings })
     }
 
     fn read_value_file(&mut self, path: &Path) -> Result<Value, Problem> {

@@ -131,3 +131,26 @@ fn a_status_line_says_what_is_awaited() {
     terminal.press("\x03");
     assert_eq!(terminal.shell.line(), "killed by SIGINT");
 }
+
+#[test]
+fn an_optional_command_is_skipped_only_if_its_own_program_is_missing() {
+    let sandbox = Sandbox::new();
+    sandbox.executable("fetch", "#!/bin/sh\necho A=1\nno-such-filter\n");
+    let declare = |command: &str| {
+        sandbox.write("envx.yaml", format!("sources: [{{command: {command}, optional: true}}]"))
+    };
+    for absent in ["[no-such-program]", "no-such-program get", "X=1 ./none"] {
+        declare(absent);
+        assert_eq!(sandbox.loaded(""), [""; 0]);
+    }
+    for broken in ["[./fetch]", "./fetch", "echo A=1 | no-such-filter"] {
+        declare(broken);
+        sandbox.refuses("", "failed with status 127");
+    }
+}
+
+#[test]
+fn a_value_s_command_that_prints_nothing_gets_a_warning() {
+    let sandbox = Sandbox::with(&[("envx.yaml", "vars: {A: {command: false | cat}}")]);
+    sandbox.sh("envx exec true").warns("envx.yaml:1: A: its command printed nothing");
+}

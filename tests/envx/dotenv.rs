@@ -140,3 +140,29 @@ fn mistakes_name_their_line() {
         Sandbox::with(&[("a.env", text)]).refuses("-f a.env", message);
     }
 }
+
+#[test]
+fn nested_yaml_is_not_read_as_dotenv() {
+    let sandbox = Sandbox::with(&[("a.env", "prod:\n  # note\n  A: 1\n"), ("b.env", "  A:\n  B: 1\n")]);
+    sandbox.refuses("-f a.env", "a.env:1: this starts nested YAML");
+    assert_eq!(sandbox.loaded("-f b.env"), ["A=", "B=1"]);
+}
+
+#[test]
+fn stray_base64_is_not_taken_for_a_name() {
+    let sandbox =
+        Sandbox::with(&[("a.env", "KEY=c2VjcmV0\nMIIEvQIBADANBg\nPASSED_ON_AS_IT_IS\nsomeLongerName\n")]);
+    let output = sandbox.sh("envx exec -f a.env true").warns("a.env:2: this line sets nothing").hides("MIIE");
+    assert_eq!(output.stderr.matches("warning").count(), 1);
+    for token in ["aHVudGVyMnNlY3JldA==", "aHVu-GVyMnNlY3JldAx="] {
+        sandbox.refuses(&format!("--from-command 'echo {token}'"), "no line assigns").hides("aHVu");
+    }
+    assert_eq!(sandbox.loaded("--from-command 'echo DATABASE_HOST_1='"), ["DATABASE_HOST_1="]);
+}
+
+#[test]
+fn a_utf16_file_joined_to_another_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.env", b"A=1\n\xff\xfeB=2\n");
+    sandbox.refuses("-f a.env", "a.env:2: this name holds an invisible");
+}

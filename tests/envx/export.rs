@@ -166,3 +166,11 @@ fn an_envdir_is_replaced_only_if_nothing_is_lost() {
     sandbox.sh("envx export --format envdir -o d -e A=3").fails(1, "d/B: this is not part of the export");
     assert_eq!(sandbox.ok("cat d/A; ls -A"), "2\nd\n");
 }
+
+#[test]
+fn a_stream_that_is_named_as_a_file_keeps_its_place() {
+    let export = "envx export -e A=1 --format dotenv -o";
+    let script =
+        format!("(echo first; {export} /dev/stdout; {export} /dev/stderr; echo last) >log 2>&1; cat log");
+    assert_eq!(Sandbox::new().ok(&script), "first\nA=1\nA=1\nlast\n");
+}

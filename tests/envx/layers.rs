@@ -95,3 +95,10 @@ fn control_characters_in_paths_and_names_are_escaped() {
     sandbox.refuses("-f 'new\nline'", "envx: new\\nline: cannot read it");
     sandbox.refuses("'--\x1b[2J'", "unexpected argument").hides("\x1b");
 }
+
+#[test]
+fn a_list_in_place_of_a_pattern_is_refused() {
+    for option in ["--keep", "--secret", "--public", "-u"] {
+        Sandbox::new().refuses(&format!("{option} A,B"), "cannot hold a comma");
+    }
+}

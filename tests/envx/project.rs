@@ -127,3 +127,11 @@ fn rules_check_the_variables_that_are_set() {
         sandbox.refuses(&format!("-e {bad}"), "(from -e) must be");
     }
 }
+
+#[test]
+fn a_path_may_start_at_home() {
+    let sandbox = project("sources: [{file: ~/a.env, optional: true}]");
+    sandbox.write("../home/a.env", "A=1");
+    assert_eq!(sandbox.loaded(""), ["A=1"]);
+    sandbox.sh("HOME= envx check").fails(1, "HOME is not set");
+}

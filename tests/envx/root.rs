@@ -85,8 +85,11 @@ fn sigkill_leaves_no_orphan_under_user() {
 #[test]
 #[ignore = "needs root"]
 fn a_stranger_s_project_file_is_refused_unless_it_is_named() {
-    let sandbox =
-        Sandbox::with(&[("envx.yaml", "vars: {A: {command: touch ran}}"), ("sub/.keep", ""), ("mine", "")]);
+    let sandbox = Sandbox::with(&[
+        ("envx.yaml", "vars: {A: {command: echo 1 | tee ran}}"),
+        ("sub/.keep", ""),
+        ("mine", ""),
+    ]);
     sandbox
         .sh("chown 4100 envx.yaml && cd sub && envx check")
         .fails(1, "../envx.yaml: refusing a project file");

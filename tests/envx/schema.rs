@@ -16,7 +16,10 @@ pub const VALID: [&str; 8] = [
     "profiles: {a: {mask: true}, b: {extends: a, vars: {A: 1}}}",
 ];
 
-pub const INVALID: [&str; 18] = [
+pub const INVALID: [&str; 21] = [
+    "sources: [{dir: a, select: b}]",
+    "sources: [{dir: a, format: yaml}]",
+    "sources: [{ssm: a, expand: all}]",
     "[]",
     "nope: 1",
     "extends: a",

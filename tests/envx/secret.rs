@@ -185,7 +185,7 @@ fn a_new_file_s_recipients_come_from_r_else_sops_yaml_else_the_user() {
     );
     sandbox.write(".sops.yaml", rules);
     let recipients = |options: &str, file: &str| -> Vec<String> {
-        sandbox.ok(&format!("mkdir -p team && echo 1 | envx secret set {options} -f {file} A"));
+        sandbox.sh(&format!("mkdir -p team && echo 1 | envx secret set {options} -f {file} A")).status(0);
         sandbox.read(file).lines().filter_map(|line| Some(line.split_once("recipient: ")?.1.into())).collect()
     };
     assert_eq!(recipients(&format!("-r {second}"), "team/a.yaml"), [&*second]);
@@ -253,4 +253,16 @@ fn other_kinds_of_key_need_the_sops_program() {
     sandbox
         .sh(&format!("rm {KEY_FILE}; PATH=../bin envx check -f kms.yaml"))
         .fails(1, "for AWS KMS envx needs the `sops` program");
+}
+
+#[test]
+fn writes_that_may_surprise_get_a_warning() {
+    let sandbox = sandbox();
+    sandbox.sh("echo 'A: null' | envx secret import -f s.yaml -").warns("A has lost its value");
+    sandbox.sh("echo 1 | envx secret set -f new.sops A").warns("--input-type yaml");
+    sandbox.write(
+        ".sops.yaml",
+        format!("creation_rules: [{{path_regex: ^sub/, age: {}}}]", sandbox.read("own").trim()),
+    );
+    sandbox.sh("echo 1 | envx secret set -f other.yaml A").warns("only your own key can read it");
 }

@@ -124,3 +124,22 @@ fn select_takes_a_subtree() {
     assert_eq!(sandbox.loaded("-f a.yaml --select prod.list.0"), ["B=2"]);
     sandbox.refuses("-f a.yaml --select prd", "there is no `prd` to select").says("did you mean `prod`?");
 }
+
+#[test]
+fn text_that_would_end_up_in_a_name_is_refused() {
+    refuse("a.yaml", "A: {hunter2}", "1:4: `{` starts a map");
+    refuse("a.yaml", "a:\n\u{a0}\u{a0}b: 1", "2:1: this line is indented with no-break");
+    assert_eq!(load("a.yaml", "A: {b: }\nB: {c: d}\nC:\n  e:", ""), ["A_b=", "B_c=d", "C_e="]);
+}
+
+#[test]
+fn select_must_have_a_map_to_select() {
+    let sandbox = Sandbox::with(&[("a.yaml", "db: {host: x}")]);
+    sandbox.refuses("-f a.yaml --select db.host", "`db.host` is one value");
+    sandbox.refuses("-d . --select db", "--select needs a file");
+}
+
+#[test]
+fn an_ini_file_is_named_as_one() {
+    refuse("credentials", "[default]\nkey = value\n", "this is an INI file");
+}

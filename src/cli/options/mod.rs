@@ -11,7 +11,7 @@ use clap::builder::PossibleValuesParser;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
 
-use crate::plan::Step;
+use crate::plan::{SourceKind, Step};
 use crate::problem::Problem;
 use crate::resolve::{Request, Search};
 pub use running::RunOptions;
@@ -151,10 +151,16 @@ impl Options {
     }
 
     fn finish(mut self) -> Result<Self, Problem> {
+        let mut is_select_idle = self.select.is_some();
         for step in &mut self.request.plan.steps {
             if let Step::Source(source) = step {
                 source.reading.select.clone_from(&self.select);
+                is_select_idle &= matches!(source.kind, SourceKind::Dir(_));
             }
+        }
+        if is_select_idle {
+            return Err(Problem::new("--select needs a file or a command on the command line")
+                .hint("in envx.yaml, put `select:` beside the source"));
         }
         match (&self.request, &self.run) {
             (Request { search: Search::Off, profile: Some(_), .. }, _) => {

@@ -68,7 +68,15 @@ impl Store {
         let old_text = decode::text(old.expose())?;
         let mut editor = match if_missing {
             IfMissing::Create(recipients) if old_text.trim_ascii().is_empty() => {
-                Editor::create(&self.creation(recipients)?)?
+                let creation = self.creation(recipients)?;
+                let mut editor = Editor::create(&creation)?;
+                editor.warnings.extend(creation.warnings);
+                if !self.path.extension().is_some_and(|ending| ending == "yaml" || ending == "yml") {
+                    editor.warnings.push(Problem::new(
+                        "its name does not end in .yaml, so sops will need --input-type yaml for it",
+                    ));
+                }
+                editor
             }
             IfMissing::Create(recipients) => self.open(&old_text, &recipients)?,
             IfMissing::Fail => self.open(&old_text, &[])?,
@@ -119,14 +127,14 @@ impl Store {
                 .hint("end the name in .yaml"));
         }
         if !recipients.is_empty() {
-            return Ok(Creation { recipients, settings: Vec::new() });
+            return Ok(Creation { recipients, ..Creation::default() });
         }
         let chosen = self
             .inherited
             .get(b"SOPS_CONFIG")
             .filter(|path| !path.is_empty())
             .map(|path| OsStr::from_bytes(path).into());
-        let mut creation = config::creation_for(&self.path, chosen)?.unwrap_or_default();
+        let mut creation = config::creation_for(&self.path, chosen)?;
         if creation.recipients.is_empty() {
             let own = self.decrypter.keyring.own_public_key(&mut self.helpers)?.ok_or_else(|| {
                 Problem::new("there is no key to encrypt a new file to")

@@ -8,7 +8,7 @@ use super::rule::{MAC_SETTING, SETTINGS};
 use crate::crypt::recipient::Recipient;
 use crate::format::tree::Node;
 use crate::format::{decode, yaml};
-use crate::problem::Problem;
+use crate::problem::{Problem, label};
 use crate::{atomic, file};
 
 #[derive(Default)]
@@ -16,10 +16,11 @@ pub struct Creation {
     pub recipients: Vec<Recipient>,
     /// Lines for the new file's `sops` section.
     pub settings: Vec<(&'static str, String)>,
+    pub warnings: Vec<Problem>,
 }
 
 /// The first creation rule that matches `target`, in `chosen` or else the nearest `.sops.yaml`.
-pub fn creation_for(target: &Path, chosen: Option<PathBuf>) -> Result<Option<Creation>, Problem> {
+pub fn creation_for(target: &Path, chosen: Option<PathBuf>) -> Result<Creation, Problem> {
     let absolute =
         |path: &Path| Some(atomic::directory_of(path).canonicalize().ok()?.join(path.file_name()?));
     let target = absolute(target).unwrap_or_else(|| target.to_owned());
@@ -28,12 +29,19 @@ pub fn creation_for(target: &Path, chosen: Option<PathBuf>) -> Result<Option<Cre
     let mut candidates =
         current.ancestors().chain(target.ancestors().skip(1)).map(|directory| directory.join(".sops.yaml"));
     let Some(path) = chosen.or_else(|| candidates.find(|candidate| candidate.exists())) else {
-        return Ok(None);
+        return Ok(Creation::default());
     };
 
     let root = absolute(&path).unwrap_or_default();
     let relative = target.strip_prefix(atomic::directory_of(&root)).unwrap_or(&target).to_string_lossy();
-    matching_rule(file::read_path(&path)?.expose(), &relative).map_err(|problem| problem.in_file(&path))
+    let rule = matching_rule(file::read_path(&path)?.expose(), &relative)
+        .map_err(|problem| problem.in_file(&path))?;
+    Ok(rule.unwrap_or_else(|| {
+        let warning =
+            Problem::new(format!("no rule in {} matches it, so only your own key can read it", label(&path)))
+                .hint("let others in with `envx secret rekey --add`");
+        Creation { warnings: vec![warning], ..Creation::default() }
+    }))
 }
 
 fn matching_rule(bytes: &[u8], target: &str) -> Result<Option<Creation>, Problem> {
@@ -80,6 +88,7 @@ fn creation(rule: &Node) -> Result<Creation, Problem> {
         .filter(|key| !key.trim().is_empty());
     let names = SETTINGS.iter().map(|setting| setting.0).chain([MAC_SETTING]);
     Ok(Creation {
+        warnings: Vec::new(),
         recipients: keys.map(Recipient::parse).collect::<Result<_, _>>()?,
         settings: names
             .filter_map(|name| {

@@ -2,7 +2,7 @@
 //!
 //! Each edit is read back before it is accepted. A layout that an edit would damage is refused.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::config::Creation;
 use super::envelope::DataKey;
@@ -71,12 +71,20 @@ impl Editor {
         let mut lines = Lines::new(&self.text);
         let existing = leaves(&file.documents[0], rule, &lines.lines);
         let existing: HashMap<_, _> = existing.iter().map(|leaf| (leaf.name.as_str(), leaf)).collect();
+        let top_level_keys: HashSet<_> =
+            file.documents[0].pairs().unwrap_or_default().iter().map(|pair| &*pair.key).collect();
         let marks_new_lines = walk::follows_matching_comment(rule, &lines.lines, sops_key.start.line);
         let mut warnings = Vec::new();
         for (name, value) in &new {
             let key = str::from_utf8(name.bytes()).ok().filter(|key| *key != "sops");
             let key = key.ok_or_else(|| Problem::new(format!("a SOPS file cannot hold the name {name}")))?;
             let leaf = existing.get(key);
+            if leaf.is_none() && top_level_keys.contains(key) {
+                return Err(Problem::new(format!(
+                    "{name} is a map or a list in this file, and not one value"
+                ))
+                .hint(format!("name a value in it, as in {name}_KEY")));
+            }
             let stays_a_string =
                 leaf.is_some_and(|leaf| leaf.node.text().is_some_and(|text| text.ends_with(",type:str]")));
             if stays_a_string && self.values.get(name) == Some(value) {
@@ -84,7 +92,14 @@ impl Editor {
             }
             let matched = leaf.map_or_else(|| marks_new_lines || rule.matches_key(key), |leaf| leaf.matched);
             let text = match value {
-                None => "null".into(),
+                None => {
+                    if self.values.get(name).is_some_and(Option::is_some) {
+                        warnings.push(Problem::new(format!(
+                            "{name} has lost its value: the new source unsets it"
+                        )));
+                    }
+                    "null".into()
+                }
                 Some(value) if value.is_empty() => "\"\"".into(),
                 Some(value) if rule.encrypts(matched) => self.key.seal_text(
                     value.expose(),

@@ -62,7 +62,7 @@ impl Child {
         let scope = options.scope;
         if let Some((keyboard, terminal)) = keyboard.zip(ends.terminal()) {
             let (monitor, pid) = Monitor::start(terminal, become_command).map_err(failed)?;
-            let (monitor, seat) = (Some(monitor), Seat::Typing(keyboard));
+            let (monitor, seat) = (Some(monitor), Seat::Typing(keyboard.into()));
             return Ok(Self { pid, scope, monitor, streams, seat, was_continued_directly: false });
         }
         let (pid, _open_on_drop) = fork_gated(become_command).map_err(failed)?;
@@ -99,7 +99,9 @@ impl Child {
                     self.streams.resize();
                 }
             }
-            Seat::Shared => self.seat = self.streams.requested_keyboard().map_or(Seat::Shared, Seat::Typing),
+            Seat::Shared => {
+                self.seat = self.streams.requested_keyboard().map(Box::new).map_or(Seat::Shared, Seat::Typing)
+            }
             Seat::Lent(_) => {}
         }
     }

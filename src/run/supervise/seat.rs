@@ -13,7 +13,7 @@ pub enum Seat {
     /// The command's own process group has it whenever envx's would.
     Lent(Lease),
     /// The command has a pseudo-terminal, and envx types into it.
-    Typing(Keyboard),
+    Typing(Box<Keyboard>),
 }
 
 pub struct Lease {

@@ -26,6 +26,15 @@ fn assert_fresh(name: &str, expected: &[u8]) {
     assert!(committed(name).as_bytes() == expected, "{name} is stale: run `make generate`");
 }
 
+/// clap completes the command that `exec` runs only in zsh.
+fn command_completion(shell: Shell) -> &'static str {
+    match shell {
+        Shell::Bash => include_str!("command.bash"),
+        Shell::Fish => include_str!("command.fish"),
+        _ => "",
+    }
+}
+
 #[test]
 fn the_files_are_fresh() {
     let mut command = envx::cli::definition();
@@ -34,6 +43,7 @@ fn the_files_are_fresh() {
     for (shell, name) in COMPLETIONS {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut command, "envx", &mut script);
+        script.extend(command_completion(shell).bytes());
         assert_fresh(name, &script);
     }
 }

@@ -86,6 +86,8 @@ fn profiles() {
         given("--aws-profile session"),
         "AWS_ACCESS_KEY_ID=session-id\nAWS_SECRET_ACCESS_KEY=session-made-up\nAWS_SESSION_TOKEN=token\n"
     );
+    let regions = "envx exec -i --mask --aws-profile work printenv AWS_REGION AWS_DEFAULT_REGION";
+    assert_eq!(sandbox.ok(&format!("AWS_DEFAULT_REGION=us-west-2 {regions}")), "us-west-2\nus-west-2\n");
     sandbox.refuses("--aws-profile none", "could not be found");
 }
 

@@ -144,7 +144,7 @@ fn envx_edits_what_sops_wrote_and_keeps_the_rest() {
     sandbox.sh("echo v | envx secret set -f s.yaml clear_unencrypted_text").warns("in the clear");
     sandbox.ok("envx secret unset -f s.yaml db_only_one && envx secret unset -f s.yaml int");
     sandbox.sh("envx secret unset -f s.yaml list_1_key").fails(1, "an item of a list");
-    sandbox.sh("echo v | envx secret set -f s.yaml db").fails(1, "cannot make this change");
+    sandbox.sh("echo v | envx secret set -f s.yaml db").fails(1, "db is a map or a list");
     let expected = [
         ("host: x", "host: v"),
         ("- a\n", "- v\n"),

@@ -48,6 +48,11 @@ fn completions_load_and_complete() {
             .starts_with("--supervise\t")
     );
 
+    let bash = "eval \"$(envx completions bash)\"; COMP_WORDS=(envx exec -i -- whoam) COMP_CWORD=4; _envx_or_its_command envx whoam --; echo $COMPREPLY";
+    assert_eq!(sandbox.ok(&format!("bash -c '{bash}'")), "whoami\n");
+    let fish = "fish -N -c 'envx completions fish | source; complete -C \"envx exec -i -- whoam\"'";
+    assert!(sandbox.ok(fish).starts_with("whoami"));
+
     sandbox.ok("envx completions zsh >_envx");
     sandbox.write(
         "../home/.zshrc",

@@ -1,0 +1,10 @@
+
+# After `exec ... --` come another command's words.
+function __fish_envx_complete_its_command
+    set -l words (commandline -opc)
+    set -l dashes (contains -i -- -- $words); or return
+    set -e words[1..$dashes]
+    complete -C (string join -- ' ' (string escape -- $words) (commandline -ct))
+end
+complete -c envx -n "__fish_envx_using_subcommand exec" -a "(__fish_envx_complete_its_command)"
+complete -c envx -n "__fish_envx_using_subcommand completions" -f -a "bash zsh fish"
