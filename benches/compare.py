@@ -7,6 +7,7 @@ import json
 import os
 import random
 import shlex
+import shutil
 import string
 import subprocess
 import sys
@@ -60,6 +61,15 @@ def supervisor(title, wrapper, beside=None):
     return Case(title, [*wrapper, TRUE], beside)
 
 
+def evicted_copy(program):
+    """As after a reboot. The kernel caches a file that it reads in smaller pieces than one just written."""
+    copy = shutil.copy(program, os.path.abspath("evicted"))
+    with open(copy, "rb") as file:
+        os.fsync(file)
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    return copy
+
+
 def start():
     variables, options = SMALL
     envdir = loader("daemontools envdir", ["envdir", "v20/envdir"], variables)
@@ -67,6 +77,7 @@ def start():
     # The project file is found by the search, as it is in daily use.
     Path("envx.yaml").write_text(Path("v20/envx.yaml").read_text())
     options = {**options, "envx.yaml": []}
+    from_disk = evicted_copy(ENVX)
     cases = [
         Case("no wrapper", [TRUE]),
         envdir,
@@ -74,8 +85,10 @@ def start():
         loader("s6-envdir", ["s6-envdir", "v20/envdir"], variables, envdir),
         *(loader(f"envx, {name}", [ENVX, "exec", *words, "--"], variables, envdir) for name, words in options.items()),
         loader("envx, envdir, dynamic build", [DYNAMIC, "exec", *options["envdir"], "--"], variables, envdir),
+        loader("envx, envdir, binary read from disk", [from_disk, "exec", *options["envdir"], "--"], variables, envdir),
         tini,
         supervisor("envx --supervise", [ENVX, "exec", "-s", "--no-config", "--"], tini),
+        supervisor("envx --supervise, binary read from disk", [from_disk, "exec", "-s", "--no-config", "--"], tini),
         supervisor("envx --supervise, dotenv", [ENVX, "exec", "-s", *options["dotenv"], "--"], tini),
     ]
     compare("Start-up with 20 variables", cases, 2000)

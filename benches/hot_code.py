@@ -14,7 +14,7 @@ from measure import output
 
 ENVX = os.path.abspath(sys.argv[1])
 FILES = {
-    "d/A": "1\n",
+    **{f"d/V{index}": "1\n" for index in range(30)},
     "a.env": "# note\nA=1\nB='2'\nC=\"${A}\"\n",
     "a.json": '{"A": "1", "B": 2}',
     "a.yaml": "# note\nA: 1\nb:\n  c: '2'\nD: \"3\"\n",
@@ -22,12 +22,15 @@ FILES = {
 }
 # The commonest first, so that each run's functions lie as close together as they can.
 RUNS = ["--no-config -e A=1", "-s --no-config", "-d d", "-f a.env", "-f a.json", "-f a.yaml", ""]
+# No profile has these: exec does not return, and valgrind hides the vDSO, which the rest set up.
+UNSEEN = ["execve", "_dl_new_object", "_dl_setup_hash", "_dl_lookup_symbol_x", "__strcmp_avx2"]
+UNSEEN += ["pthread_mutex_lock", "pthread_mutex_unlock"]
 HEADER = """\
 /* Puts the code that a usual start runs side by side, which saves page faults.
    `make hot-code` writes this file. A stale or missing entry costs only speed. */
 SECTIONS {
   .text.hot : {
-    *crt1.o(.text) *crtbegin*.o(.text)"""
+    KEEP(*(SORT_NONE(.init))) *crt1.o(.text) *crtbegin*.o(.text)"""
 
 
 def functions_run(options):
@@ -35,7 +38,7 @@ def functions_run(options):
     output(*callgrind, "--dump-before=execve", ENVX, "exec", *options.split(), "--", "/bin/true")
     names = set()
     for profile in Path().glob("callgrind.out.*"):
-        names.update(re.findall(r"^fn=([^'\n]+)", profile.read_text(), re.MULTILINE))
+        names.update(re.findall(r"^fn=([^'@\n]+)", profile.read_text(), re.MULTILINE))
         profile.unlink()
     return names
 
@@ -52,13 +55,11 @@ def patterns(name, members):
         # Valgrind picks other variants of the string functions than a real processor does.
         family, variant = re.fullmatch(r"(.*?)(-avx.*)?\.o", members[name]).groups()
         return [f"*libc.a:{family}{ending}.o(.text .text.*)" for ending in (["-avx*", "-evex*"] if variant else [""])]
-    if "call_once" in name:
-        # Without its hash, this name would match every closure.
-        return []
-    if name.startswith("_ZN") or name == "main":
-        return ["*(.text." + re.sub(r"17h[0-9a-f]{16}E.*", "17h*", name) + ")"]
-    if name.startswith("_R"):
-        return ["*(.text." + re.sub(r"Cs[0-9A-Za-z]+_", "Cs*_", name) + ")"]
+    if name.startswith("_R") or name == "main":
+        # Crates' hashes change from build to build, and the back-references with their lengths.
+        stable = re.sub(r"B[0-9A-Za-z]{1,2}_", "B*_", re.sub(r"Cs[0-9A-Za-z]+_", "Cs*_", name.split(".")[0]))
+        # The compiler puts what it takes to be cold in `.text.unlikely`.
+        return [f"*(.text.*{stable}*)" if name != "main" else "*(.text.main)"]
     return []
 
 
@@ -68,10 +69,12 @@ with tempfile.TemporaryDirectory() as scratch:
     for path, text in FILES.items():
         Path(path).write_text(text)
     members = libc_members()
-    # exec itself is never in a profile: it does not return.
-    lines = dict.fromkeys(patterns("execve", members))
+    lines = dict.fromkeys(pattern for name in UNSEEN for pattern in patterns(name, members))
     for options in RUNS:
         found = (pattern for name in functions_run(options) for pattern in patterns(name, members))
         lines.update(dict.fromkeys(sorted(found)))
     print(HEADER, *lines, sep="\n    ")
-    print("  }\n}\nINSERT AFTER .text;")
+    print("  }\n}\nINSERT AFTER .text;\nSECTIONS {\n  .rodata.hot : {", end="")
+    constants = (line.replace(".text", ".rodata") for line in lines if line.startswith("*libc.a:"))
+    print("", *constants, sep="\n    ")
+    print("  }\n}\nINSERT BEFORE .rodata;")
