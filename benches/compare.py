@@ -154,7 +154,7 @@ def mask():
         masked("500 secrets, 100 MB", "s500.env", 1, fifty),
         masked("50 secrets, 1 GB", "s50.env", 10, fifty),
     ]
-    compare("Masking", cases, 15)
+    compare("Masking", cases, 60)
 
     print("\n| Masking | Peak resident KiB of the relay |\n| --- | ---: |")
     for title, source, copies in (
