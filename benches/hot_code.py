@@ -55,11 +55,13 @@ def patterns(name, members):
         # Valgrind picks other variants of the string functions than a real processor does.
         family, variant = re.fullmatch(r"(.*?)(-avx.*)?\.o", members[name]).groups()
         return [f"*libc.a:{family}{ending}.o(.text .text.*)" for ending in (["-avx*", "-evex*"] if variant else [""])]
-    if name.startswith("_R") or name == "main":
+    if name == "main":
+        return ["*(.text.main)"]
+    if name.startswith("_R"):
         # Crates' hashes change from build to build, and the back-references with their lengths.
         stable = re.sub(r"B[0-9A-Za-z]{1,2}_", "B*_", re.sub(r"Cs[0-9A-Za-z]+_", "Cs*_", name.split(".")[0]))
         # The compiler puts what it takes to be cold in `.text.unlikely`.
-        return [f"*(.text.*{stable}*)" if name != "main" else "*(.text.main)"]
+        return [f"*(.text.*{stable}*)"]
     return []
 
 

@@ -345,6 +345,7 @@ SECTIONS {
     *(.text.*_RINvNtNtNtNtCs*_4core5slice4sort6stable9quicksort9quicksortTNtNtNtNtCs*_3std2os2fd5owned10BorrowedFdRTNtNtNtCs*_5alloc3ffi5c_str7CStringINtNtB*_6option6OptionNtNtCs*_3nix3dir4TypeEEENCINvMNtB*_5sliceSB*_11sort_by_keyRB*_NCNvMNtNtCs*_4envx6source6envdirNtB*_6Reader4read0E0EB*_*)
     *(.text.*_RNvMNtCs*_3nix3dirNtB*_3Dir7from_fd*)
     *(.text.*_RNvMNtNtCs*_4envx6source6envdirNtB*_6Reader4read*)
+    *(.text.*_RNvMs0_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtCs*_4envx7problem7ProblemE32forget_allocation_drop_remainingB*_*)
     *(.text.*_RNvMs2_NtCs*_5alloc7raw_vecNtB*_11RawVecInner13reserve_exactCs*_4envx*)
     *(.text.*_RNvNtCs*_4envx7problem5label*)
     *(.text.*_RNvNtCs*_4envx7problem9printable*)

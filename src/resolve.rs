@@ -100,7 +100,12 @@ impl Resolver {
             }
             Base::Project { path, profile } => {
                 let bytes = self.sources.files.read(path, false).map_err(|problem| problem.in_file(path))?;
-                plan = project::plan(path, bytes.unwrap_or_default().expose(), profile.as_deref())?;
+                plan = project::plan(
+                    path,
+                    bytes.unwrap_or_default().expose(),
+                    profile.as_deref(),
+                    self.sources.inherited,
+                )?;
             }
         }
         plan.extend(self.request.plan.clone());
@@ -118,11 +123,12 @@ impl Resolver {
 }
 
 fn find_base(request: &Request, inherited: Inherited) -> Result<Base, Problem> {
-    let setting = |name: &str| inherited.get(name.as_bytes()).filter(|value| !value.is_empty());
-    let profile =
-        request.profile.clone().or_else(|| Some(String::from_utf8_lossy(setting("ENVX_PROFILE")?).into()));
+    let profile = request
+        .profile
+        .clone()
+        .or_else(|| Some(String::from_utf8_lossy(inherited.setting("ENVX_PROFILE")?).into()));
     let has_source = request.plan.steps.iter().any(|step| matches!(step, Step::Source(_)));
-    let path = match (&request.search, setting("ENVX_CONFIG")) {
+    let path = match (&request.search, inherited.setting("ENVX_CONFIG")) {
         (Search::Off, _) => return Ok(Base::Nothing),
         (Search::ProjectFile(path), _) => Some(path.clone()),
         (Search::Automatic, Some(path)) => Some(OsStr::from_bytes(path).into()),

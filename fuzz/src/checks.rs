@@ -60,7 +60,7 @@ pub fn template(bytes: &[u8]) -> bool {
 
 /// What parses as YAML or JSON reads back the same from both exports.
 pub fn tree(bytes: &[u8]) -> bool {
-    let _ = envx::project::plan("envx.yaml".as_ref(), bytes, None);
+    let _ = envx::project::plan("envx.yaml".as_ref(), bytes, None, Inherited(&[]));
     let results: Vec<_> = [Some(Format::Yaml), Some(Format::Json), None]
         .into_iter()
         .filter_map(|format| load(bytes, format))

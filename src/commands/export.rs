@@ -91,10 +91,7 @@ fn write_github(
     output: Option<&Path>,
     inherited: Inherited,
 ) -> Result<()> {
-    let named = inherited
-        .get(b"GITHUB_ENV")
-        .filter(|path| !path.is_empty())
-        .map(|path| Path::new(OsStr::from_bytes(path)));
+    let named = inherited.setting("GITHUB_ENV").map(|path| Path::new(OsStr::from_bytes(path)));
     let path = output.or(named).ok_or_else(|| {
         Problem::new("GITHUB_ENV is not set").hint("outside a GitHub job, name a file with -o")
     })?;

@@ -34,8 +34,7 @@ pub fn run(args: ListArgs, request: Request, inherited: Inherited<'static>) -> R
         .collect();
     rows.sort_by_key(|row| &row.variable.name);
 
-    let wants_colour =
-        inherited.get(b"NO_COLOR").is_none_or(<[u8]>::is_empty) && inherited.get(b"TERM") != Some(b"dumb");
+    let wants_colour = inherited.setting("NO_COLOR").is_none() && inherited.get(b"TERM") != Some(b"dumb");
     Ok(console::print(if args.json {
         json(&rows)
     } else {

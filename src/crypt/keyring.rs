@@ -82,7 +82,7 @@ impl Keyring {
 
     /// The value of `SOPS_AGE_KEY` that gives the sops program our `--identity` keys too.
     pub fn key_variable_for_sops(&mut self) -> Result<Option<Value>, Problem> {
-        let inherited = self.variable(KEY_VARIABLE).map(Value::new);
+        let inherited = self.inherited.setting(KEY_VARIABLE).map(Value::new);
         self.key_variable_was_used |= inherited.is_some();
         let mut texts: Vec<_> =
             self.identity_files.iter().map(|path| file::read_path(path)).collect::<Result<_, _>>()?;
@@ -119,12 +119,8 @@ impl Keyring {
             .hint(format!("pass a key with --identity; searched {}", places.join(", ")))
     }
 
-    fn variable(&self, name: &str) -> Option<&'static [u8]> {
-        self.inherited.get(name.as_bytes()).filter(|value| !value.is_empty())
-    }
-
     fn path_in(&self, variable: &str) -> Option<PathBuf> {
-        self.variable(variable).map(|path| OsStr::from_bytes(path).into())
+        self.inherited.setting(variable).map(|path| OsStr::from_bytes(path).into())
     }
 
     fn configured_key_file(&self) -> Option<PathBuf> {
@@ -135,8 +131,9 @@ impl Keyring {
     }
 
     fn places(&self) -> Vec<Place> {
-        let named =
-            |name, place: fn(&[u8]) -> Place| self.variable(name).map_or(Place::UnsetVariable(name), place);
+        let named = |name, place: fn(&[u8]) -> Place| {
+            self.inherited.setting(name).map_or(Place::UnsetVariable(name), place)
+        };
         let file: fn(&[u8]) -> Place = |path| Place::File(OsStr::from_bytes(path).into());
         let mut places: Vec<_> = self.identity_files.iter().cloned().map(Place::Flag).collect();
         places.push(named(KEY_VARIABLE, |key| Place::KeyVariable(Value::new(key))));

@@ -25,6 +25,11 @@ impl<'a> Inherited<'a> {
             .iter()
             .find_map(|entry| split_assignment(entry).filter(|pair| pair.0 == name).map(|pair| pair.1))
     }
+
+    /// A variable that configures something, where an empty one counts as absent.
+    pub fn setting(self, name: &str) -> Option<&'a [u8]> {
+        self.get(name.as_bytes()).filter(|value| !value.is_empty())
+    }
 }
 
 /// The choices that apply across all layers.

@@ -20,7 +20,7 @@ pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
         let start = Position::line(reader.line);
         let line = reader.rest;
         match reader.statement() {
-            Ok(Some(_)) if opens_yaml_block(line) => {
+            Ok(Some((_, Content::Text(value)))) if value.is_empty() && opens_yaml_block(line) => {
                 let problem = Problem::new("this starts nested YAML, which a dotenv file cannot hold");
                 problems.0.push(problem.at(start).hint("read the file with --yaml, or `format: yaml`"));
             }

@@ -7,12 +7,18 @@ mod search;
 
 use std::path::Path;
 
+use crate::environment::Inherited;
 use crate::format::{decode, yaml};
 use crate::plan::Plan;
 use crate::problem::{self, Problem, Problems};
 pub use search::{FILE_NAMES, find};
 
-pub fn plan(path: &Path, bytes: &[u8], profile: Option<&str>) -> Result<Plan, Problems> {
+pub fn plan(
+    path: &Path,
+    bytes: &[u8],
+    profile: Option<&str>,
+    inherited: Inherited,
+) -> Result<Plan, Problems> {
     let label = problem::label(path);
     let read = || {
         let documents = yaml::parse(&decode::text(bytes)?)?;
@@ -24,7 +30,7 @@ pub fn plan(path: &Path, bytes: &[u8], profile: Option<&str>) -> Result<Plan, Pr
         // A pipe has no directory that paths could be relative to.
         let directory =
             path.parent().filter(|_| !path.starts_with("/dev/fd") && !path.starts_with("/dev/stdin"));
-        let project = schema::read(root, &label, directory.unwrap_or(Path::new("")))?;
+        let project = schema::read(root, &label, directory.unwrap_or(Path::new("")), inherited)?;
         profiles::select(project, profile)
     };
     read().map_err(|problems| problems.in_source(&label))

@@ -1,12 +1,14 @@
 //! The keys of `envx.yaml`. `schema/envx.schema.json` describes the same to editors.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::fields::{self, boolean, choice, expected, kind_of, list, list_of, map, text, unknown_key};
 use crate::environment::rules::{Rule, ValueType};
-use crate::environment::{Origin, Precedence, Provenance, Secrecy};
+use crate::environment::{Inherited, Origin, Precedence, Provenance, Secrecy};
 use crate::format::template::{Escapes, Expand, Template};
 use crate::format::tree::{Node, Pair};
 use crate::format::{Entry, Format};
@@ -53,9 +55,14 @@ enum Level {
 }
 
 /// Reports every mistake, not only the first.
-pub fn read(root: Option<&Node>, label: &Arc<str>, directory: &Path) -> Result<Project, Problems> {
+pub fn read(
+    root: Option<&Node>,
+    label: &Arc<str>,
+    directory: &Path,
+    inherited: Inherited,
+) -> Result<Project, Problems> {
     let Some(root) = root else { return Ok(Project::default()) };
-    let mut reader = Reader { label, directory, problems: Problems::default() };
+    let mut reader = Reader { label, directory, inherited, problems: Problems::default() };
     let base = reader.section(root, Level::Top);
     let profiles = root.get("profiles").and_then(|profiles| reader.note(map(profiles, "a map of profiles")));
     let read_profile = |pair: &Pair| (pair.key.clone(), reader.section(&pair.value, Level::Profile));
@@ -66,6 +73,7 @@ pub fn read(root: Option<&Node>, label: &Arc<str>, directory: &Path) -> Result<P
 struct Reader<'a> {
     label: &'a Arc<str>,
     directory: &'a Path,
+    inherited: Inherited<'a>,
     problems: Problems,
 }
 
@@ -168,10 +176,11 @@ impl Reader<'_> {
 
     fn path(&self, node: &Node) -> Result<PathBuf, Problem> {
         let Some(rest) = text(node)?.strip_prefix("~/") else { return Ok(self.directory.join(text(node)?)) };
-        let home = std::env::var_os("HOME").filter(|home| !home.is_empty());
-        let home = home
+        let home = self
+            .inherited
+            .setting("HOME")
             .ok_or_else(|| Problem::new("this path starts with `~`, and HOME is not set").at(node.start))?;
-        Ok(Path::new(&home).join(rest.trim_start_matches('/')))
+        Ok(Path::new(OsStr::from_bytes(home)).join(rest.trim_start_matches('/')))
     }
 
     fn command(&self, node: &Node, owner: &Node) -> Result<Command, Problem> {

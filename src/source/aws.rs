@@ -129,11 +129,7 @@ pub fn entries(
 
 /// As for `aws` itself, it beats the profile's.
 fn inherited_region(inherited: Inherited) -> Option<Value> {
-    REGIONS
-        .iter()
-        .filter_map(|name| inherited.get(name.as_bytes()))
-        .find(|region| !region.is_empty())
-        .map(Value::new)
+    REGIONS.iter().find_map(|name| inherited.setting(name)).map(Value::new)
 }
 
 fn explain(failure: &Failure, job: &Job) -> Problem {

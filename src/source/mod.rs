@@ -61,12 +61,16 @@ impl Sources {
                 parsed.warnings = Problems(parsed.warnings).in_source(label).0;
                 Ok(parsed)
             }
-            Step::Computed(computed) => self.read_computed(computed, jobs).map_err(|problem| {
-                let problem = problem.reworded(|cause| format!("{}: {cause}", computed.name));
-                problem
-                    .or_in_source(&computed.provenance.label, Position { line: computed.line, column: None })
-                    .into()
-            }),
+            Step::Computed(computed) => {
+                let place = |problem: Problem| {
+                    let position = Position { line: computed.line, column: None };
+                    problem
+                        .reworded(|cause| format!("{}: {cause}", computed.name))
+                        .or_in_source(&computed.provenance.label, position)
+                };
+                let parsed = self.read_computed(computed, jobs).map_err(place)?;
+                Ok(Parsed { warnings: parsed.warnings.into_iter().map(place).collect(), ..parsed })
+            }
             _ => Ok(Parsed::default()),
         }
     }
@@ -106,10 +110,8 @@ impl Sources {
         };
         value.check_for(&computed.name)?;
         // A pipeline's status is that of its last part, so this may be the only sign of a failure.
-        let warnings = Vec::from_iter((value.is_empty() && !jobs.is_empty()).then(|| {
-            Problem::new(format!("{}: its command printed nothing", computed.name))
-                .or_in_source(&computed.provenance.label, Position { line: computed.line, column: None })
-        }));
+        let is_silent = value.is_empty() && matches!(computed.recipe, Recipe::Command(_));
+        let warnings = Vec::from_iter(is_silent.then(|| Problem::new("its command printed nothing")));
         let entry = Entry { line: Some(computed.line), ..Entry::new(computed.name.clone(), Some(value)) };
         Ok(Parsed { entries: vec![entry], warnings })
     }

@@ -48,6 +48,10 @@ pub fn fork(child: impl FnOnce() -> u8) -> io::Result<Pid> {
     })
 }
 
+pub fn is_pid_1() -> bool {
+    getpid().as_raw() == 1
+}
+
 /// Exits without running destructors or flushing buffers.
 pub fn exit(status: u8) -> ! {
     // SAFETY: `_exit` has no precondition.

@@ -7,7 +7,7 @@ use std::{io, ptr};
 use nix::errno::Errno;
 use nix::unistd::{Pid, getpid};
 
-use super::platform;
+use super::{platform, process};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Signal(pub c_int);
@@ -246,7 +246,12 @@ pub fn die_by(signal: Signal) -> ! {
     let _default = SavedAction::defaulting(signal);
     let _ = signal.send(Target::Process(getpid()));
     SignalSet::of([signal]).unblock();
-    super::process::exit(128_u8.wrapping_add(signal.0 as u8))
+    exit_as_if_killed(signal.0)
+}
+
+/// Safe as a signal handler.
+extern "C" fn exit_as_if_killed(signal: c_int) -> ! {
+    process::exit(128_u8.wrapping_add(signal as u8))
 }
 
 /// Stops `target`, which includes this process. Returns whether it was stopped and continued:
@@ -271,12 +276,12 @@ pub fn stop(signal: Signal, target: Target, is_outdated: impl Fn() -> bool) -> b
 
 /// PID 1 hears only the signals that it catches. Until these are dropped, it can be ended.
 pub fn be_mortal_as_pid_1() -> Vec<SavedAction> {
-    extern "C" fn end(signal: c_int) {
-        super::process::exit(128_u8.wrapping_add(signal as u8))
+    if !process::is_pid_1() {
+        return Vec::new();
     }
-    let is_pid_1 = getpid().as_raw() == 1;
-    let unheard = Signal::ENDING.into_iter().filter(|signal| is_pid_1 && !signal.is_ignored());
-    unheard.map(|signal| SavedAction::replace(signal, end as *const () as libc::sighandler_t, 0)).collect()
+    let handler = exit_as_if_killed as *const () as libc::sighandler_t;
+    let unheard = Signal::ENDING.into_iter().filter(|signal| !signal.is_ignored());
+    unheard.map(|signal| SavedAction::replace(signal, handler, 0)).collect()
 }
 
 /// Catches the signals that would end envx now, so that it can tidy up first.

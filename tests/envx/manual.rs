@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use envx::environment::Inherited;
+
 use crate::support::{REPOSITORY, Sandbox, quote};
 
 fn with_examples() -> Sandbox {
@@ -50,7 +52,7 @@ fn project_files_in_the_manual_parse() {
     assert!(!samples.is_empty());
     for sample in samples {
         assert_eq!(
-            envx::project::plan("envx.yaml".as_ref(), sample.as_bytes(), None).err(),
+            envx::project::plan("envx.yaml".as_ref(), sample.as_bytes(), None, Inherited(&[])).err(),
             None,
             "{sample}"
         );

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use envx::environment::Inherited;
+
 use crate::support::{REPOSITORY, Sandbox};
 
 pub const VALID: [&str; 8] = [
@@ -46,7 +48,8 @@ pub fn schema_path() -> String {
 
 #[test]
 fn the_parser_accepts_the_valid_samples_only() {
-    let parses = |text: &str| envx::project::plan("envx.yaml".as_ref(), text.as_bytes(), None).is_ok();
+    let parses =
+        |text: &str| envx::project::plan("envx.yaml".as_ref(), text.as_bytes(), None, Inherited(&[])).is_ok();
     VALID.iter().for_each(|text| assert!(parses(text), "{text}"));
     INVALID.iter().for_each(|text| assert!(!parses(text), "{text}"));
 }

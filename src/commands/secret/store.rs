@@ -67,17 +67,7 @@ impl Store {
             .unwrap_or_default();
         let old_text = decode::text(old.expose())?;
         let mut editor = match if_missing {
-            IfMissing::Create(recipients) if old_text.trim_ascii().is_empty() => {
-                let creation = self.creation(recipients)?;
-                let mut editor = Editor::create(&creation)?;
-                editor.warnings.extend(creation.warnings);
-                if !self.path.extension().is_some_and(|ending| ending == "yaml" || ending == "yml") {
-                    editor.warnings.push(Problem::new(
-                        "its name does not end in .yaml, so sops will need --input-type yaml for it",
-                    ));
-                }
-                editor
-            }
+            IfMissing::Create(recipients) if old_text.trim_ascii().is_empty() => self.create(recipients)?,
             IfMissing::Create(recipients) => self.open(&old_text, &recipients)?,
             IfMissing::Fail => self.open(&old_text, &[])?,
         };
@@ -118,7 +108,7 @@ impl Store {
         }
     }
 
-    fn creation(&mut self, recipients: Vec<Recipient>) -> Result<Creation, Problem> {
+    fn create(&mut self, recipients: Vec<Recipient>) -> Result<Editor, Problem> {
         let ending_misleads_sops = detect::by_name(&self.path) == Some(Format::Json)
             || self.path.as_os_str().as_bytes().ends_with(b".env")
             || self.path.extension().is_some_and(|ending| ending == "ini");
@@ -126,14 +116,20 @@ impl Store {
             return Err(Problem::new("envx writes YAML, and sops would read this name as another format")
                 .hint("end the name in .yaml"));
         }
+        let mut editor = Editor::create(&self.creation(recipients)?)?;
+        if !self.path.extension().is_some_and(|ending| ending == "yaml" || ending == "yml") {
+            editor.warnings.push(Problem::new(
+                "its name does not end in .yaml, so sops will need --input-type yaml for it",
+            ));
+        }
+        Ok(editor)
+    }
+
+    fn creation(&mut self, recipients: Vec<Recipient>) -> Result<Creation, Problem> {
         if !recipients.is_empty() {
             return Ok(Creation { recipients, ..Creation::default() });
         }
-        let chosen = self
-            .inherited
-            .get(b"SOPS_CONFIG")
-            .filter(|path| !path.is_empty())
-            .map(|path| OsStr::from_bytes(path).into());
+        let chosen = self.inherited.setting("SOPS_CONFIG").map(|path| OsStr::from_bytes(path).into());
         let mut creation = config::creation_for(&self.path, chosen)?;
         if creation.recipients.is_empty() {
             let own = self.decrypter.keyring.own_public_key(&mut self.helpers)?.ok_or_else(|| {

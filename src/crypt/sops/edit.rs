@@ -45,7 +45,7 @@ impl Editor {
             text.extend(["    ", name, ": ", &setting, "\n"]);
         }
         text.extend(["    version: ", SOPS_VERSION, "\n"]);
-        Ok(Self { text, key, values: Values::new(), warnings: Vec::new() })
+        Ok(Self { text, key, values: Values::new(), warnings: creation.warnings.clone() })
     }
 
     /// Checks the MAC first, so that an edit never blesses tampering.

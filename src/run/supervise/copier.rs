@@ -28,7 +28,7 @@ pub enum Request {
 }
 
 /// The bytes that the relay sends.
-pub const CAUGHT_UP: u8 = b'C';
+const CAUGHT_UP: u8 = b'C';
 pub const WRITE_FAILED: u8 = b'F';
 pub const WANTS_KEYS: u8 = b'K';
 

@@ -150,7 +150,7 @@ impl<'a> Supervisor<'a> {
                 self.child.send_to_job(Signal::CONT)
             }
             // PID 1 cannot stop, and a command that is being ended must not take envx with it.
-            Change::Stopped(_) if getpid().as_raw() == 1 || self.shutdown.has_begun() => {}
+            Change::Stopped(_) if process::is_pid_1() || self.shutdown.has_begun() => {}
             Change::Stopped(signal) => self.stop_with_command(signal)?,
         }
         Ok(())
@@ -207,27 +207,28 @@ impl<'a> Supervisor<'a> {
         self.options.scope == Scope::Group && self.shutdown.is_between_steps() && self.child.target().exists()
     }
 
+    fn drain_output(&mut self, is_hurried: bool, is_last_chance: bool) -> io::Result<Drained> {
+        let request = if is_last_chance { Request::Finish } else { Request::CatchUp };
+        let until = |timeout| Patience::Until { inbox: self.inbox, timeout };
+        let patience = match (is_hurried, is_last_chance) {
+            (false, _) => until(self.shutdown.timeout()),
+            (true, false) => Patience::Brief,
+            (true, true) => until(Some(Instant::now() + self.options.kill_after)),
+        };
+        Ok(match self.child.streams.drain(request, patience)? {
+            // What passed was not `--timeout`, and the rest of the output is lost.
+            Drained::TimedOut if is_hurried => Drained::WriteFailed,
+            drained => drained,
+        })
+    }
+
     fn conclude(mut self, ending: Ending) -> io::Result<Outcome> {
         let was_asked = self.shutdown.was_just_asked_to_end();
         let reason = self.shutdown.take_reason();
         let is_hurried = was_asked || reason.is_some() || matches!(ending, Ending::Killed(_));
         // When PID 1 ends, the kernel kills the relays.
-        let is_last_chance = getpid().as_raw() == 1 && !matches!(reason, Some(Reason::Changed(_)));
-        let request = if is_last_chance { Request::Finish } else { Request::CatchUp };
-        let (streams, inbox) = (&mut self.child.streams, self.inbox);
-        let drained = match (is_hurried, is_last_chance) {
-            (false, _) => {
-                streams.drain(request, Patience::Until { inbox, timeout: self.shutdown.timeout() })?
-            }
-            (true, false) => streams.drain(request, Patience::Brief)?,
-            (true, true) => {
-                let timeout = Some(Instant::now() + self.options.kill_after);
-                match streams.drain(request, Patience::Until { inbox, timeout })? {
-                    Drained::TimedOut => Drained::WriteFailed,
-                    drained => drained,
-                }
-            }
-        };
+        let is_last_chance = process::is_pid_1() && !matches!(reason, Some(Reason::Changed(_)));
+        let drained = self.drain_output(is_hurried, is_last_chance)?;
 
         // Only the command's group heard such a key; a calling script must hear it too.
         if let (Seat::Lent(_), Ending::Killed(key @ (Signal::INT | Signal::QUIT))) =

@@ -92,12 +92,12 @@ impl Keyboard {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.saved_modes.is_none().then(|| Instant::now() + FOREGROUND_CHECK)
+        (!self.is_held()).then(|| Instant::now() + FOREGROUND_CHECK)
     }
 
     /// `is_ready` is the answer to [`Self::interest`].
     pub fn serve(&mut self, is_ready: bool, command: Pid) -> Result<(), HungUp> {
-        if self.saved_modes.is_none() {
+        if !self.is_held() {
             self.terminal.modes().map_err(|_| HungUp)?;
             self.take();
         } else if is_ready && self.unsent.is_empty() {

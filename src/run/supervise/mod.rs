@@ -18,14 +18,13 @@ use std::mem::ManuallyDrop;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use nix::unistd::getpid;
 
 use super::secret_files::SecretFiles;
 use super::{Invocation, Launch};
 use crate::problem::Problem;
 use crate::sys::fd::{self, STDERR, STDIN, STDOUT};
 use crate::sys::platform::{self, Inbox};
-use crate::sys::process::Ending;
+use crate::sys::process::{self, Ending};
 use crate::sys::signal::Signal;
 use child::Child;
 use events::{Outcome, Supervisor};
@@ -107,7 +106,7 @@ pub fn supervise(
 }
 
 fn start_reaping(options: &Supervision, watches: bool) -> Result<bool, Problem> {
-    if getpid().as_raw() == 1 {
+    if process::is_pid_1() {
         return Ok(true);
     }
     if options.reap {

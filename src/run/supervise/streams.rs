@@ -58,13 +58,14 @@ pub struct Ends(Vec<(OwnedFd, Vec<BorrowedFd<'static>>)>);
 
 impl Ends {
     pub fn install(&self, user: Option<&User>) -> io::Result<()> {
-        for (user, (end, _)) in user.iter().cycle().zip(&self.0) {
-            // Opening /dev/stdout needs this. Writing does not, so a refusal is no error.
-            let _ = fchown(end, Some(user.uid), None);
+        for (end, streams) in &self.0 {
+            if let Some(user) = user {
+                // Opening /dev/stdout needs this. Writing does not, so a refusal is no error.
+                let _ = fchown(end, Some(user.uid), None);
+            }
+            streams.iter().try_for_each(|stream| fd::redirect(*stream, end))?;
         }
-        self.0
-            .iter()
-            .try_for_each(|(end, streams)| streams.iter().try_for_each(|stream| fd::redirect(*stream, end)))
+        Ok(())
     }
 
     /// The command's controlling terminal, when there is a keyboard.
