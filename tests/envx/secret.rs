@@ -184,13 +184,15 @@ fn a_new_file_s_recipients_come_from_r_else_sops_yaml_else_the_user() {
         "creation_rules:\n- path_regex: ^team/\n  age: >-\n    {first},\n    {second}\n- path_regex: kms\n  kms: arn\n"
     );
     sandbox.write(".sops.yaml", rules);
-    let recipients = |options: &str, file: &str| -> Vec<String> {
-        sandbox.sh(&format!("mkdir -p team && echo 1 | envx secret set {options} -f {file} A")).status(0);
+    let recipients = |file: &str| -> Vec<String> {
         sandbox.read(file).lines().filter_map(|line| Some(line.split_once("recipient: ")?.1.into())).collect()
     };
-    assert_eq!(recipients(&format!("-r {second}"), "team/a.yaml"), [&*second]);
-    assert_eq!(recipients("", "team/b.yaml"), [&*first, &second]);
-    assert_eq!(recipients("", "c.yaml"), [own]);
+    sandbox.ok(&format!("mkdir team && echo 1 | envx secret set -r {second} -f team/a.yaml A"));
+    assert_eq!(recipients("team/a.yaml"), [&*second]);
+    sandbox.ok("echo 1 | envx secret set -f team/b.yaml A");
+    assert_eq!(recipients("team/b.yaml"), [&*first, &second]);
+    sandbox.sh("echo 1 | envx secret set -f c.yaml A").warns("only your own key can read it");
+    assert_eq!(recipients("c.yaml"), [own]);
     sandbox.sh("echo 1 | envx secret set -f kms.yaml A").fails(1, "uses `kms`");
     sandbox.sh(&format!("echo 1 | envx secret set -f c.yaml -r {first} A")).fails(1, "rekey --add");
     Sandbox::new().sh("echo 1 | envx secret set -f s.yaml A").fails(1, "envx secret keygen");

@@ -118,6 +118,10 @@ pub fn is_stopped(pid: Pid) -> bool {
     state(pid) == Some('T')
 }
 
+pub fn is_asleep(pid: Pid) -> bool {
+    matches!(state(pid), Some('S' | 'I'))
+}
+
 pub fn has_ended(pid: Pid) -> bool {
     matches!(state(pid), None | Some('Z' | 'X'))
 }

@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use std::{env, fs};
 
-pub use job::{Job, Output, has_ended, is_stopped, send};
+pub use job::{Job, Output, has_ended, is_asleep, is_stopped, send};
 pub use reader::Reader;
 pub use terminal::Terminal;
 

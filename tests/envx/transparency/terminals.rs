@@ -4,7 +4,7 @@ use envx::sys::signal::Signal;
 
 use super::signals::Listener;
 use super::{Mode, in_modes};
-use crate::support::{Job, Sandbox, Terminal, is_stopped, send, until};
+use crate::support::{Job, Sandbox, Terminal, is_asleep, is_stopped, send, until};
 
 in_modes!(
     streams,
@@ -111,12 +111,14 @@ fn ctrl_z(mode: Mode) {
     for word in ["one", "two"] {
         terminal.press("\x1a");
         assert_eq!(terminal.shell.line(), "stopped by SIGTSTP");
-        until("the command stopped", || is_stopped(command));
+        assert!(is_stopped(command));
         assert!(terminal.has_its_first_modes());
         terminal.continue_job();
         until("the command went on", || !is_stopped(command));
         terminal.press(&format!("{word}\n"));
         terminal.screen.shows(&format!("got-{word}"));
+        // Until envx has run again, a second Ctrl-Z would stop it ahead of the command.
+        until("the job settled", || is_asleep(terminal.job));
     }
 }
 
