@@ -4,8 +4,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::Format;
+use super::dotenv::wrapped::is_base64_data;
 use super::dotenv::{self, significant_lines};
-use super::wrapped::is_base64_data;
 
 pub fn by_name(path: &Path) -> Option<Format> {
     let name = path.file_name()?.as_bytes().to_ascii_lowercase();

@@ -1,21 +1,14 @@
 //! Bytes to variables. Nothing here does I/O.
 
-pub mod conflict;
-pub mod decode;
 pub mod detect;
 pub mod dotenv;
-mod dotenv_dialects;
 pub mod envdir;
-pub mod flatten;
 pub mod json;
-pub mod json_writer;
-mod kubernetes;
 mod mistaken;
-pub mod quote;
 pub mod template;
+mod text;
 pub mod tree;
 mod upper;
-mod wrapped;
 pub mod yaml;
 
 use std::time::Duration;
@@ -24,7 +17,9 @@ use crate::problem::{Problem, Problems};
 use crate::variable::{Name, Secrecy, Value};
 pub use mistaken::project_file_note;
 use template::{Expand, Template};
-use tree::Node;
+pub use text::{conflict, decode, quote};
+pub use tree::flatten;
+use tree::{Node, kubernetes};
 pub use upper::{prefix_names, upper_case_names};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

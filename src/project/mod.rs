@@ -1,6 +1,5 @@
 //! `envx.yaml`: finding it, reading it, and turning a profile into a plan.
 
-mod fields;
 mod includes;
 mod profiles;
 mod schema;

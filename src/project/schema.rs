@@ -7,12 +7,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::fields::{
-    self, boolean, choice, expected, kind_of, list, list_of, map, text, unknown_key,
-};
 use crate::environment::rules::{Rule, ValueType};
 use crate::environment::{Inherited, Origin, Precedence, Provenance};
 use crate::format::template::{Escapes, Expand, Template};
+use crate::format::tree::fields::{
+    self, boolean, choice, expected, kind_of, list, list_of, map, text, unknown_key,
+};
 use crate::format::tree::{Node, Pair};
 use crate::format::{Entry, Format};
 use crate::job::{Command, DEFAULT_TIMEOUT, Words};

@@ -9,7 +9,7 @@ use super::{
     aws_session,
 };
 use crate::environment::Precedence;
-use crate::format::{Content, Entry, Parsed, json, json_writer, quote};
+use crate::format::{Content, Entry, Parsed, json, quote};
 use crate::problem::Problem;
 use crate::store::aws::credentials::{Credentials, FIELDS};
 use crate::store::aws::{CONTRADICTING, Caller, Login, REGIONS};
@@ -124,9 +124,7 @@ fn variables_as_json(login: &Login) -> Value {
         .into_iter()
         .filter_map(|name| Some((name, Some(login.region.as_ref()?))));
     let all = removed.chain(credentials).chain(regions);
-    Value::new(json_writer::object(
-        all.map(|(name, value)| (name, text(value))),
-    ))
+    Value::new(json::object(all.map(|(name, value)| (name, text(value)))))
 }
 
 fn entries(variables: &Value) -> Result<Vec<Entry>, Problem> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::change::{Change, as_text};
 use crate::format::tree::Node;
-use crate::format::{Reading, flatten, json_writer, quote};
+use crate::format::{Reading, flatten, json, quote};
 use crate::problem::Problem;
 use crate::source::Resources;
 use crate::store::vault::SecretPath;
@@ -54,7 +54,7 @@ fn changed_keys(old: Option<&Node>, change: &Change) -> Result<String, Problem> 
     let pairs = old.and_then(Node::pairs).unwrap_or_default();
     let mut keys: BTreeMap<_, _> = pairs
         .iter()
-        .map(|pair| (pair.key.to_string(), json_writer::tree(&pair.value)))
+        .map(|pair| (pair.key.to_string(), json::of_tree(&pair.value)))
         .collect();
     for (name, value) in &values {
         if old_node(name).is_some_and(|node| node.pairs().is_some() || node.items().is_some()) {
@@ -68,5 +68,5 @@ fn changed_keys(old: Option<&Node>, change: &Change) -> Result<String, Problem> 
             None => keys.remove(&key_of(name)?),
         };
     }
-    Ok(json_writer::object(keys))
+    Ok(json::object(keys))
 }

@@ -8,7 +8,7 @@ use super::endpoint::Service;
 use super::operation::Operation;
 use super::refusal::{self, Refusal};
 use super::signature;
-use crate::format::json_writer;
+use crate::format::json;
 use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::Problem;
@@ -85,12 +85,9 @@ impl Api {
             if listed.is_none() && token.is_none() {
                 return Err(reply.unexpected());
             }
-            items.extend(listed.unwrap_or_default().iter().map(json_writer::tree));
+            items.extend(listed.unwrap_or_default().iter().map(json::of_tree));
             let Some(token) = token.filter(|_| items.len() < operation.enough) else {
-                return Ok(Some(Value::new(json_writer::object([(
-                    list,
-                    json_writer::array(items),
-                )]))));
+                return Ok(Some(Value::new(json::object([(list, json::array(items))]))));
             };
             bytes += reply.body.len();
             if bytes > limits::SOURCE_BYTES {

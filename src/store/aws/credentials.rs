@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use crate::format::tree::Node;
-use crate::format::{json, json_writer, quote};
+use crate::format::{json, quote};
 use crate::problem::Problem;
 use crate::support::clock;
 use crate::variable::Value;
@@ -68,7 +68,7 @@ impl Credentials {
             Some((key, quote::json(&String::from_utf8_lossy(value?.expose()))))
         };
         let members = FIELDS.into_iter().zip(self.values()).filter_map(member);
-        Value::new(json_writer::object(
+        Value::new(json::object(
             [("Version", "1".into())].into_iter().chain(members),
         ))
     }

@@ -4,7 +4,7 @@ use super::chain::Step;
 use super::endpoint::{KMS, region_in};
 use super::operation::{Field, Operation};
 use super::{Aws, builtin, tree, unexpected_reply};
-use crate::format::json_writer;
+use crate::format::json;
 use crate::job::{DEFAULT_TIMEOUT, JobRunner, Unread};
 use crate::problem::Problem;
 use crate::variable::Value;
@@ -69,10 +69,7 @@ impl Aws {
         let mut operation = operation.text("KeyId", &*key.arn);
         if !key.context.is_empty() {
             let context = key.context.iter().map(|(name, text)| (&**name, &**text));
-            operation = operation.with(
-                "EncryptionContext",
-                Field::Json(json_writer::strings(context)),
-            );
+            operation = operation.with("EncryptionContext", Field::Json(json::strings(context)));
         }
         let reply = runner
             .output(&builtin::call(api, operation, DEFAULT_TIMEOUT))?

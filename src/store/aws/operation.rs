@@ -1,7 +1,7 @@
 //! One operation of a JSON service, in a form that either client can send.
 
 use super::endpoint::Service;
-use crate::format::{json_writer, quote};
+use crate::format::{json, quote};
 use crate::variable::Value;
 
 #[derive(Clone)]
@@ -69,7 +69,7 @@ impl Operation {
     }
 
     pub fn body(&self) -> String {
-        json_writer::object(self.fields.iter().map(|(key, field)| match field {
+        json::object(self.fields.iter().map(|(key, field)| match field {
             Field::Text(text) => (key, quote::json(text)),
             Field::True => (key, "true".into()),
             Field::Json(json) => (key, json.clone()),

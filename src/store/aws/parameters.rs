@@ -6,7 +6,7 @@ use super::endpoint::SSM;
 use super::operation::{Field, Operation};
 use super::{Aws, Caller, tree, unexpected_reply};
 use crate::format::tree::Node;
-use crate::format::{json_writer, quote};
+use crate::format::{json, quote};
 use crate::job::{JobRunner, Unread};
 use crate::problem::{Problem, printable};
 use crate::variable::{Name, Value};
@@ -113,7 +113,7 @@ impl Aws {
         let batch = self
             .batches
             .with(group, name, NAMES_AT_ONCE, caller.timeout)?;
-        let names = json_writer::array(batch.items.iter().map(|name| quote::json(name)));
+        let names = json::array(batch.items.iter().map(|name| quote::json(name)));
         let subject = batch.items.join(", ");
         let operation = Operation::new(SSM, "GetParameters", &subject)
             .with("Names", Field::Json(names))
@@ -205,15 +205,13 @@ impl Aws {
         runner: &mut JobRunner,
     ) -> Result<(), Problem> {
         let mut put = put(path, value);
-        let filter = json_writer::object([
+        let filter = json::object([
             ("Key", quote::json("Name")),
             ("Option", quote::json("Equals")),
-            ("Values", json_writer::array([quote::json(path)])),
+            ("Values", json::array([quote::json(path)])),
         ]);
-        let describe = Operation::new(SSM, "DescribeParameters", path).with(
-            "ParameterFilters",
-            Field::Json(json_writer::array([filter])),
-        );
+        let describe = Operation::new(SSM, "DescribeParameters", path)
+            .with("ParameterFilters", Field::Json(json::array([filter])));
         let describe = Operation {
             enough: 1,
             ..describe

@@ -175,7 +175,7 @@ fn reply(job: &Job, runner: &JobRunner) -> Result<Option<Value>, Unread> {
         .unwrap_or_default()
         .pop()
         .filter(|last| last.pairs().is_some());
-    Ok(Some(Value::new(crate::format::json_writer::tree(
+    Ok(Some(Value::new(crate::format::json::of_tree(
         &last.ok_or_else(unexpected_reply)?,
     ))))
 }

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::client::{Body, Client, Mount, errors, lock, words};
+use crate::format::json;
 use crate::format::tree::Node;
-use crate::format::{json, json_writer};
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
 use crate::store::http::{Method, Reply, encode_path, jittered};
@@ -70,7 +70,7 @@ impl Client {
         deadline: &Deadline,
     ) -> Result<Option<Value>, Problem> {
         let stored = self.fetch(&self.locate(path, deadline)?, version, deadline)?;
-        Ok(stored.keys.map(|keys| Value::new(json_writer::tree(&keys))))
+        Ok(stored.keys.map(|keys| Value::new(json::of_tree(&keys))))
     }
 
     /// `change` turns the old keys into a JSON object of the new ones, which hold `secrets`.
@@ -85,7 +85,7 @@ impl Client {
         let mut attempted = None;
         for race in 1..=MOST_RACES {
             let Stored { keys, version } = self.fetch(&place, None, deadline)?;
-            let old = keys.as_ref().map(json_writer::tree);
+            let old = keys.as_ref().map(json::of_tree);
             // A write whose reply was lost is sent again, and then loses the race against itself.
             if old.is_some() && old == attempted {
                 return Ok(());
@@ -108,7 +108,7 @@ impl Client {
             }
             attempted = json::parse_object(new.as_bytes())
                 .as_ref()
-                .map(json_writer::tree);
+                .map(json::of_tree);
         }
         Err(
             Problem::new("other writers kept changing the secret, so nothing was written")
@@ -126,10 +126,10 @@ impl Client {
     ) -> Result<Reply, Problem> {
         let (method, body) = match keys {
             _ if place.has_versions => {
-                let options = json_writer::object([("cas", version)]);
+                let options = json::object([("cas", version)]);
                 (
                     Method::POST,
-                    json_writer::object([("options", options), ("data", keys.into())]),
+                    json::object([("options", options), ("data", keys.into())]),
                 )
             }
             // Version 1 cannot hold a secret with no keys.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::settings::Settings;
-use crate::format::json_writer;
+use crate::format::json;
 use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
@@ -113,7 +113,7 @@ impl Login {
             ["role", "jwt"]
         };
         let text = String::from_utf8_lossy(secret.expose());
-        let body = json_writer::strings(keys.into_iter().zip([&*self.role, &*text]));
+        let body = json::strings(keys.into_iter().zip([&*self.role, &*text]));
         Ok(Proof { body, secret })
     }
 

@@ -2,7 +2,7 @@
 
 use super::client::{Body, Client};
 use super::settings::Settings;
-use crate::format::json_writer;
+use crate::format::json;
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
 use crate::store::http::{Method, Url, encode_path};
@@ -80,7 +80,7 @@ impl Client {
             key.engine.trim_matches('/'),
             key.name
         ))?;
-        let body = json_writer::strings([(given, text)]);
+        let body = json::strings([(given, text)]);
         let reply = self.request(
             Method::POST,
             &encode_path(path.text()),

@@ -1,7 +1,7 @@
 //! JSON on one line. Each part is given as JSON already: `quote::json` makes a string.
 
-use super::quote;
-use super::tree::{Kind, Node, Style};
+use crate::format::quote;
+use crate::format::tree::{Kind, Node, Style};
 
 pub fn object<Key: AsRef<str>>(members: impl IntoIterator<Item = (Key, String)>) -> String {
     let member = |(key, value): (Key, String)| format!("{}:{value}", quote::json(key.as_ref()));
@@ -29,7 +29,7 @@ pub fn array(items: impl IntoIterator<Item = String>) -> String {
 }
 
 /// What the JSON reader gave, with each number's text as it was.
-pub fn tree(node: &Node) -> String {
+pub fn of_tree(node: &Node) -> String {
     match &node.kind {
         Kind::Null => "null".into(),
         Kind::Scalar(scalar) => {
@@ -40,7 +40,7 @@ pub fn tree(node: &Node) -> String {
                 quote::json(&text)
             }
         }
-        Kind::List(items) => array(items.iter().map(tree)),
-        Kind::Map(pairs) => object(pairs.iter().map(|pair| (&*pair.key, tree(&pair.value)))),
+        Kind::List(items) => array(items.iter().map(of_tree)),
+        Kind::Map(pairs) => object(pairs.iter().map(|pair| (&*pair.key, of_tree(&pair.value)))),
     }
 }

@@ -1,11 +1,14 @@
 //! dotenv files. Nothing in one is ever executed.
 
-use super::dotenv_dialects::{self, Unquoted};
-use super::template::{Escapes, Expand, Template};
-use super::{Content, Entry, Parsed, Reading, WrappedValues, decode, upper_case_names, wrapped};
+mod dialects;
+pub(super) mod wrapped;
+
+use crate::format::template::{Escapes, Expand, Template};
+use crate::format::{Content, Entry, Parsed, Reading, WrappedValues, decode, upper_case_names};
 use crate::problem::{Position, Problem, Problems};
 use crate::support::limits;
 use crate::variable::{Name, Value, is_identifier_byte};
+use dialects::Unquoted;
 
 pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
     decode::refuse_nul(text)?;
@@ -284,9 +287,9 @@ impl<'a> Reader<'a> {
         let (value, rest) = match quote {
             // Only a backslash or a quote beside the first closing quote can mean more.
             b'\'' if has_escaped_quote(body) => {
-                dotenv_dialects::single_quoted(body).find(|(_, rest)| ends_statement(rest))?
+                dialects::single_quoted(body).find(|(_, rest)| ends_statement(rest))?
             }
-            b'"' => (dotenv_dialects::json_in_quotes(first_line)?.to_vec(), rest),
+            b'"' => (dialects::json_in_quotes(first_line)?.to_vec(), rest),
             _ => return None,
         };
         self.line = line

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use granit_parser::{ErrorKind, Event, Marker, Options, Parser, ScalarStyle, ScanError, Span, Tag};
 
-use super::decode;
-use super::tree::{Kind, Node, Pair, Scalar, Style, refuse_repeated_keys};
+use crate::format::decode;
+use crate::format::tree::{Kind, Node, Pair, Scalar, Style, refuse_repeated_keys};
 use crate::problem::{Position, Problem};
 use crate::support::limits;
 use crate::variable::Value;

@@ -1,6 +1,6 @@
 //! What other programs write into dotenv files, and where a shell reads one otherwise.
 
-use super::json;
+use crate::format::json;
 use crate::problem::Problem;
 use crate::variable::{holds, is_identifier_byte};
 

@@ -1,5 +1,9 @@
 //! The shape that YAML and JSON share. A scalar keeps the text that was typed.
 
+pub mod fields;
+pub mod flatten;
+pub(super) mod kubernetes;
+
 use std::collections::HashSet;
 use std::rc::Rc;
 

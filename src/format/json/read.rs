@@ -4,8 +4,8 @@
 
 use std::rc::Rc;
 
-use super::decode;
-use super::tree::{Kind, Node, Pair, Scalar, Style, refuse_repeated_keys};
+use crate::format::decode;
+use crate::format::tree::{Kind, Node, Pair, Scalar, Style, refuse_repeated_keys};
 use crate::problem::{Position, Problem};
 use crate::support::limits;
 use crate::variable::Value;

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::tree::{Kind, Node};
-use super::{Content, Entry, Parsed, Reading};
+use crate::format::tree::{Kind, Node};
+use crate::format::{Content, Entry, Parsed, Reading};
 use crate::problem::{Position, Problem, suggestion};
 use crate::support::limits;
 use crate::variable::{Name, Value, split_assignment};

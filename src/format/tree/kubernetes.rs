@@ -3,8 +3,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use zeroize::Zeroizing;
 
-use super::tree::{Kind, Node, Pair};
-use super::{Content, Entry, Reading, upper_case_names};
+use crate::format::tree::{Kind, Node, Pair};
+use crate::format::{Content, Entry, Reading, upper_case_names};
 use crate::problem::{Problem, suggestion};
 use crate::support::limits;
 use crate::variable::{Name, Secrecy, Value};
