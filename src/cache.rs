@@ -13,10 +13,10 @@ use nix::unistd::geteuid;
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use crate::crypt::age_file;
-use crate::crypt::keyring::Keyring;
 use crate::environment::Inherited;
 use crate::job::JobRunner;
+use crate::keys::age_file;
+use crate::keys::keyring::Keyring;
 use crate::problem::Problem;
 use crate::support::atomic::{self, Access};
 use crate::support::{file, hex};

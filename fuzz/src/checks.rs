@@ -2,16 +2,16 @@
 //! A check that returns a `bool` says whether the input was accepted.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use envx::crypt::recipient::Recipient;
 use envx::crypt::sops::config::Creation;
 use envx::crypt::sops::document::Document;
 use envx::crypt::sops::edit::{Editor, Values};
 use envx::crypt::sops::{DataKey, SopsFile};
-use envx::crypt::{age_file, identity};
 use envx::environment::{Builder, Built, Inherited, Policy, Precedence, Provenance};
 use envx::export::{self, Changes};
 use envx::format::template::{Escapes, Expand, Template};
 use envx::format::{self, Content, Entry, Format, Reading, decode};
+use envx::keys::recipient::Recipient;
+use envx::keys::{age_file, identity};
 use envx::mask::{Masker, Patterns, STARS, forms};
 use envx::variable::{Name, Secrecy, Value};
 

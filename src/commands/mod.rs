@@ -6,7 +6,6 @@ pub mod envdir;
 pub mod exec;
 pub mod export;
 pub mod get;
-pub mod init;
 pub mod list;
 pub mod scan;
 pub mod secret;

@@ -1,8 +1,9 @@
 //! Tells the files that plain text must never be written over.
 
+use super::foreign;
 use super::sops::SopsFile;
-use super::{age_file, foreign};
 use crate::format::{self, Reading, decode};
+use crate::keys::age_file;
 use crate::variable::holds;
 
 /// What to call `bytes`, if they are an encrypted file or a private key.

@@ -1,13 +1,7 @@
 //! Encrypted files: age, and SOPS.
 
-pub mod age_file;
 pub mod foreign;
-pub mod identity;
 mod irreplaceable;
-mod key_command;
-pub mod keychain;
-pub mod keyring;
-pub mod recipient;
 pub mod sops;
 
 use std::path::{Path, PathBuf};
@@ -15,12 +9,13 @@ use std::path::{Path, PathBuf};
 use crate::environment::Inherited;
 use crate::format::Format;
 use crate::job::JobRunner;
+use crate::keys::age_file;
+use crate::keys::keyring::{Keyring, Sealed};
 use crate::problem::Problem;
 use crate::store::Stores;
 use crate::store::aws::ClientChoice;
 use crate::variable::{Name, Value};
 pub use irreplaceable::irreplaceable;
-use keyring::{Keyring, Sealed};
 use sops::{DataKey, Plaintext, SopsFile, delegate, services};
 
 /// Opens encrypted files. What it has opened is remembered, so that a reload neither prompts

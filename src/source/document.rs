@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::{Context, Resources, Source, Unread};
-use crate::crypt::{age_file, foreign};
+use crate::crypt::foreign;
 use crate::format::{self, Format, Parsed, conflict, decode, detect};
+use crate::keys::age_file;
 use crate::problem::Problem;
 use crate::variable::{Value, file_value};
 

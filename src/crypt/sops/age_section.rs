@@ -1,8 +1,8 @@
 //! Writes the part of the `sops` section that holds the data key for each age recipient.
 
 use super::envelope::DataKey;
-use crate::crypt::recipient::Recipient;
 use crate::format::quote;
+use crate::keys::recipient::Recipient;
 use crate::problem::Problem;
 
 /// The items of the `age` list, each line starting with `indent`.

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Plaintext, store};
-use crate::crypt::keyring::Keyring;
+use super::{Plaintext, syntax};
 use crate::format::Format;
 use crate::job::{Job, JobRunner, Program};
+use crate::keys::keyring::Keyring;
 use crate::problem::Problem;
 use crate::variable::Value;
 
@@ -53,5 +53,5 @@ pub fn decrypt(
 
 /// Reads what [`decrypt`] returned.
 pub fn parse_output(output: &Value, format: Format) -> Result<Plaintext, Problem> {
-    Plaintext::new(store::parse(output.expose(), format)?.0, format)
+    Plaintext::new(syntax::parse(output.expose(), format)?.0, format)
 }

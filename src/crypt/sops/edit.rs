@@ -9,7 +9,7 @@ use super::config::Creation;
 use super::envelope::DataKey;
 use super::leaves::{Leaf, leaves};
 use super::lines::Lines;
-use super::matching::Matching;
+use super::rule::matching::Matching;
 use super::rule::{DEFAULT_SETTING, Effect, MAC_SETTING, Rule};
 use super::{Plaintext, SopsFile, walk};
 use crate::format::tree::Pair;

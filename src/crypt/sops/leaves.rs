@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::matching::{Matching, items_in_order, pairs_in_order};
+use super::rule::matching::{Matching, items_in_order, pairs_in_order};
 use crate::format::tree::{Kind, Node, Pair};
 use crate::format::yaml;
 use crate::problem::{Position, Problem};

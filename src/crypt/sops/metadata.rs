@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::rule::Rule;
 use super::services::HeldKey;
-use super::store::Fields;
-use crate::crypt::keyring::Sealed;
-use crate::crypt::recipient;
+use super::syntax::Fields;
+use crate::keys::keyring::Sealed;
+use crate::keys::recipient;
 use crate::problem::Problem;
 
 /// The sections for keys other than age's, and what people call them.

@@ -8,15 +8,11 @@ pub mod edit;
 mod envelope;
 mod leaves;
 mod lines;
-mod location;
-mod matching;
 mod metadata;
-mod pattern;
 mod plaintext;
 mod rule;
-mod rule_holders;
 pub mod services;
-mod store;
+mod syntax;
 mod walk;
 
 use crate::format::tree::Node;
@@ -27,7 +23,7 @@ pub use envelope::DataKey;
 use metadata::Metadata;
 pub use plaintext::Plaintext;
 use rule::Rule;
-pub use store::format_of;
+pub use syntax::format_of;
 
 pub struct SopsFile<'a> {
     pub text: &'a [u8],
@@ -47,7 +43,7 @@ impl<'a> SopsFile<'a> {
             return Ok(None);
         }
         let format = format_of(text)?;
-        let (documents, fields) = match store::parse(text, format) {
+        let (documents, fields) = match syntax::parse(text, format) {
             Ok(parts) => parts,
             Err(problem) if has_ciphertext && holds(text, "sops") => return Err(problem),
             Err(_) => return Ok(None),

@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use zeroize::Zeroizing;
 
-use super::store::Fields;
+use super::syntax::Fields;
 use crate::job::JobRunner;
 use crate::problem::{Problem, printable};
 use crate::store::Stores;

@@ -6,8 +6,8 @@ use sha2::{Digest, Sha256, Sha512};
 
 use super::SopsFile;
 use super::envelope::{DataKey, Refusal};
-use super::matching::{Matching, items_in_order, pairs_in_order};
 use super::rule::Rule;
+use super::rule::matching::{Matching, items_in_order, pairs_in_order};
 use crate::format::tree::{Kind, Node, Pair, Scalar, Style};
 use crate::problem::Problem;
 use crate::support::limits;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::tree::{Block, Member, Tree};
-use crate::crypt::sops::{envelope, store};
+use crate::crypt::sops::{envelope, syntax};
 use crate::format::tree::{Kind, Node, Style, refuse_repeated_keys};
 use crate::format::{Format, json, yaml};
 use crate::problem::{Position, Problem};
@@ -128,7 +128,7 @@ impl Reader {
 }
 
 fn read_dotenv(text: &[u8]) -> Result<Block, Problem> {
-    let (lines, fields) = store::parse(text, Format::Dotenv)?;
+    let (lines, fields) = syntax::parse(text, Format::Dotenv)?;
     let pairs: Vec<_> = lines
         .iter()
         .flat_map(Node::pairs)

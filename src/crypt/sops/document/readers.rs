@@ -2,11 +2,11 @@
 
 use super::tree::{Block, Member, Tree};
 use super::write;
-use crate::crypt::recipient::Recipient;
 use crate::crypt::sops::envelope::DataKey;
 use crate::crypt::sops::metadata::KEY_SERVICES;
 use crate::crypt::sops::services::Service;
 use crate::job::JobRunner;
+use crate::keys::recipient::Recipient;
 use crate::problem::{Problem, printable};
 use crate::store::Stores;
 use crate::support::clock;

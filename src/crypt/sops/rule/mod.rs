@@ -1,7 +1,10 @@
 //! Which values a file leaves in the clear.
 
-use super::pattern::Pattern;
+pub mod matching;
+pub mod pattern;
+
 use crate::problem::Problem;
+use pattern::Pattern;
 
 pub const DEFAULT_SETTING: (&str, &str) = ("unencrypted_suffix", "_unencrypted");
 pub const MAC_SETTING: &str = "mac_only_encrypted";

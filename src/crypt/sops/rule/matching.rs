@@ -1,8 +1,8 @@
 //! Which entries of a file its rule matches: by their keys, or by the comments that go with them.
 
-use super::envelope;
-use super::lines::{Lines, opening};
-use super::rule::Rule;
+use crate::crypt::sops::envelope;
+use crate::crypt::sops::lines::{Lines, opening};
+use crate::crypt::sops::rule::Rule;
 use crate::format::Format;
 use crate::format::tree::{Kind, Node, Pair};
 use crate::problem::{Position, Problem};

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use crate::crypt::recipient::{Recipient, same_key};
 use crate::crypt::sops::config::{self, Creation};
 use crate::crypt::sops::document::{Document, readers};
 use crate::crypt::sops::edit::Editor;
 use crate::crypt::sops::{DataKey, SopsFile};
 use crate::format::{Format, conflict, decode};
+use crate::keys::recipient::{Recipient, same_key};
 use crate::problem::{Problem, Problems, label};
 use crate::source::Resources;
 use crate::support::atomic::{self, Access};

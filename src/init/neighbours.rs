@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use crate::crypt::age_file;
 use crate::crypt::sops::SopsFile;
 use crate::format::{decode, detect, quote};
+use crate::keys::age_file;
 use crate::support::file;
 use crate::variable::holds;
 

@@ -6,10 +6,10 @@ use zeroize::Zeroizing;
 
 use super::editor;
 use super::sops_file::{self, EncryptedFile};
-use crate::crypt::recipient::Recipient;
 use crate::crypt::sops::document::merge::Merger;
 use crate::crypt::sops::document::{Document, Written, readers};
 use crate::format::{Reading, decode};
+use crate::keys::recipient::Recipient;
 use crate::problem::{Problem, label};
 use crate::support::atomic::{self, Access};
 use crate::support::console;

@@ -1,9 +1,9 @@
 //! `envx secret rekey`.
 
 use super::sops_file::EncryptedFile;
-use crate::crypt::recipient::Recipient;
 use crate::crypt::sops::document::readers::{self, KeyHolder};
 use crate::crypt::sops::{DataKey, config};
+use crate::keys::recipient::Recipient;
 use crate::problem::Problem;
 use crate::source::Resources;
 use crate::support::console;

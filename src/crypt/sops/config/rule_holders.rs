@@ -1,7 +1,7 @@
 //! The keys of every kind that a rule in `.sops.yaml` names.
 
-use super::document::readers::KeyHolder;
-use super::document::tree::{Block, Member, Tree};
+use crate::crypt::sops::document::readers::KeyHolder;
+use crate::crypt::sops::document::tree::{Block, Member, Tree};
 use crate::format::tree::Node;
 use crate::problem::Problem;
 

@@ -1,32 +1,22 @@
 //! `envx secret`.
 
-mod change;
-mod diff;
-mod edit;
-mod editor;
-mod git_setup;
-mod keygen;
-mod merge;
-mod rekey;
-mod sops_file;
-mod ssm;
-mod target;
-mod vault;
-mod versions;
-
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::Result;
 
 use crate::cli::secret::{FileArgs, SecretCommand, StoreArgs};
-use crate::crypt::recipient::{Recipient, same_key};
 use crate::crypt::sops::edit::{Editor, Values};
 use crate::environment::Inherited;
 use crate::format::WrappedValues;
+use crate::keys::recipient::{Recipient, same_key};
 use crate::load::Loader;
 use crate::plan::{Request, Search, Step};
 use crate::problem::{Problem, printable};
+use crate::secret::change::Change;
+use crate::secret::rekey::{self, Rekeying};
+use crate::secret::sops_file::{EncryptedFile, IfMissing};
+use crate::secret::{diff, edit, git_setup, keygen, merge, ssm, target, vault};
 use crate::source::{self, Resources};
 use crate::store::Access;
 use crate::store::aws::ClientChoice;
@@ -36,9 +26,6 @@ use crate::support::file::{self, Input};
 use crate::support::prompt;
 use crate::sys::fd::{STDERR, STDIN};
 use crate::variable::{Name, Value, file_value};
-use change::Change;
-use rekey::Rekeying;
-use sops_file::{EncryptedFile, IfMissing};
 
 pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> {
     let find = |args| target::find(args, Request::default(), inherited).map(EncryptedFile::new);

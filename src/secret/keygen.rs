@@ -5,11 +5,11 @@ use std::io;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 
-use crate::crypt::identity::{self, Identity};
-use crate::crypt::keychain;
-use crate::crypt::keyring::Keyring;
 use crate::environment::Inherited;
 use crate::job::{Attendance, JobRunner};
+use crate::keys::identity::{self, Identity};
+use crate::keys::keychain;
+use crate::keys::keyring::Keyring;
 use crate::problem::{Problem, label};
 use crate::support::atomic::{self, Access};
 use crate::support::{clock, console, file};

@@ -1,18 +1,20 @@
 //! Who a new file is for, and which of its values stay clear: `.sops.yaml` and sops's variables.
 
+mod location;
+mod rule_holders;
+
 use std::path::{Path, PathBuf};
 
-use super::document::readers::KeyHolder;
-use super::location::Location;
-use super::pattern::Pattern;
-use super::rule::{MAC_SETTING, Rule, SETTINGS};
-use super::rule_holders;
-use crate::crypt::recipient::{Recipient, same_key};
+use crate::crypt::sops::document::readers::KeyHolder;
+use crate::crypt::sops::rule::pattern::Pattern;
+use crate::crypt::sops::rule::{MAC_SETTING, Rule, SETTINGS};
 use crate::environment::Inherited;
 use crate::format::tree::Node;
 use crate::format::{decode, yaml};
+use crate::keys::recipient::{Recipient, same_key};
 use crate::problem::{Problem, label};
 use crate::support::file;
+use location::Location;
 
 const AGE_VARIABLE: &str = "SOPS_AGE_RECIPIENTS";
 const OTHER_KEY_VARIABLES: &str = "\
