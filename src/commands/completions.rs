@@ -3,21 +3,14 @@
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 
 use anyhow::Result;
 
 use crate::cli::Shell;
-use crate::crypt::sops::SopsFile;
 use crate::environment::Inherited;
-use crate::format::{self, Entry, decode, detect, envdir};
-use crate::load::Loader;
-use crate::plan::{Request, Search, Step};
-use crate::source::Source;
-use crate::source::computed::Computed;
+use crate::load::{Loader, peek};
+use crate::plan::{Request, Search};
 use crate::support::console;
-use crate::support::file;
-use crate::variable::Name;
 
 pub fn run(shell: Shell) -> Result<()> {
     Ok(console::print(match shell {
@@ -51,7 +44,9 @@ pub fn offer(words: &[&[u8]], inherited: Inherited<'static>) -> Result<()> {
         inherited,
     )?;
     let mut offers = if wants_names {
-        loader.plan()?.steps.iter().flat_map(names_in).collect()
+        let plan = loader.plan()?;
+        let names = plan.steps.iter().flat_map(peek::names);
+        names.map(|name| name.to_string()).collect()
     } else {
         loader.profiles()
     };
@@ -63,73 +58,5 @@ pub fn offer(words: &[&[u8]], inherited: Inherited<'static>) -> Result<()> {
     });
     offers.sort();
     offers.dedup();
-    Ok(console::print(
-        offers
-            .into_iter()
-            .map(|offer| offer + "\n")
-            .collect::<String>(),
-    )?)
-}
-
-fn names_in(step: &Step) -> Vec<String> {
-    let source = match step {
-        Step::Source(source) => source,
-        Step::Literal(_, Entry { name, .. }) | Step::Computed(Computed { name, .. }) => {
-            return vec![name.to_string()];
-        }
-        Step::Unset(_) | Step::FillTemplates => return Vec::new(),
-    };
-    let names = source
-        .reader
-        .path()
-        .and_then(|path| names_at(path, source))
-        .unwrap_or_default();
-    let prefix = source
-        .reading
-        .prefix
-        .as_ref()
-        .map(Name::to_string)
-        .unwrap_or_default();
-    names
-        .iter()
-        .map(|name| {
-            format!(
-                "{prefix}{}",
-                if source.reading.upper {
-                    name.upper()
-                } else {
-                    name.clone()
-                }
-            )
-        })
-        .collect()
-}
-
-fn names_at(path: &Path, source: &Source) -> Option<Vec<Name>> {
-    if let Ok(entries) = path.read_dir() {
-        let names = entries
-            .flatten()
-            .map(|entry| entry.file_name().into_encoded_bytes());
-        return Some(
-            names
-                .filter(|name| !envdir::is_skipped(name))
-                .flat_map(|name| Name::new(&name))
-                .collect(),
-        );
-    }
-    let bytes = path.is_file().then(|| file::read_path(path).ok())??;
-    let text = decode::text(bytes.expose()).ok()?;
-    let entries = match SopsFile::recognise(&text).ok()? {
-        Some(file) => file.sealed_entries(source.format, &source.reading).ok()?,
-        None => {
-            format::parse(
-                &text,
-                source.format.or(detect::by_name(path)),
-                &source.reading,
-            )
-            .ok()?
-            .entries
-        }
-    };
-    Some(entries.into_iter().map(|entry| entry.name).collect())
+    Ok(console::print_lines(offers)?)
 }

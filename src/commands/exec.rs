@@ -28,35 +28,12 @@ const COMMAND_INTERVAL: Duration = Duration::from_secs(60);
 pub fn run(
     args: ExecArgs,
     request: Request,
-    options: RunOptions,
+    mut options: RunOptions,
     inherited: Inherited<'static>,
 ) -> Result<Ending> {
     // A lock or a pipe may be waited for. An exec or a supervisor then takes the signals over.
     let _mortal = own_signals::be_mortal_as_pid_1();
-    let mut user = options.user.as_deref().map(User::find).transpose()?;
-    if let Some(user) = user.as_mut().filter(|_| options.keep_groups) {
-        user.keep_groups()?;
-    }
-    let state = ProcessState {
-        user,
-        ..options.state
-    };
-    let program = args
-        .command
-        .first()
-        .context("no command was given")?
-        .clone();
-    let argv0 = options.argv0.unwrap_or_else(|| program.clone());
-    let arguments = [argv0]
-        .into_iter()
-        .chain(args.command.into_iter().skip(1))
-        .collect();
-    let invocation = Invocation {
-        program,
-        arguments,
-        inherited_path: inherited.get(b"PATH"),
-        state,
-    };
+    let invocation = invocation(args, &mut options, inherited)?;
     // Before loading, so that the values are fresh after a long wait.
     let if_held = if options.no_wait {
         IfHeld::Fail
@@ -97,6 +74,37 @@ pub fn run(
     let prepared = invocation.prepare(&launch);
     invocation.state.apply()?;
     Err(prepared.exec().into())
+}
+
+fn invocation(
+    args: ExecArgs,
+    options: &mut RunOptions,
+    inherited: Inherited<'static>,
+) -> Result<Invocation> {
+    let mut user = options.user.as_deref().map(User::find).transpose()?;
+    if let Some(user) = user.as_mut().filter(|_| options.keep_groups) {
+        user.keep_groups()?;
+    }
+    let state = ProcessState {
+        user,
+        ..std::mem::take(&mut options.state)
+    };
+    let program = args
+        .command
+        .first()
+        .context("no command was given")?
+        .clone();
+    let argv0 = options.argv0.take().unwrap_or_else(|| program.clone());
+    let arguments = [argv0]
+        .into_iter()
+        .chain(args.command.into_iter().skip(1))
+        .collect();
+    Ok(Invocation {
+        program,
+        arguments,
+        inherited_path: inherited.get(b"PATH"),
+        state,
+    })
 }
 
 fn prepare(loader: &mut Loader, state: &ProcessState, on_failure: OnFailure) -> Reloaded {

@@ -55,19 +55,21 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// `name` is as the source has it.
-    pub fn goes_into_a_file(&self, name: &Name) -> bool {
+    /// The variable that a source's own `name` becomes.
+    pub fn final_name(&self, name: &Name) -> Name {
         let name = if self.upper {
             name.upper()
         } else {
             name.clone()
         };
-        self.in_files.contains(
-            &self
-                .prefix
-                .as_ref()
-                .map_or(name.clone(), |prefix| prefix.joined(&name)),
-        )
+        self.prefix
+            .as_ref()
+            .map_or(name.clone(), |prefix| prefix.joined(&name))
+    }
+
+    /// `name` is as the source has it.
+    pub fn goes_into_a_file(&self, name: &Name) -> bool {
+        self.in_files.contains(&self.final_name(name))
     }
 }
 

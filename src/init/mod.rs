@@ -2,7 +2,7 @@
 
 mod neighbours;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{fs, io};
 
@@ -20,6 +20,7 @@ use crate::support::atomic::{self, Access};
 use crate::support::console::{self, Warnings};
 use crate::support::file;
 use crate::support::file::Input;
+use neighbours::Neighbours;
 
 const FILES: [&str; 2] = [".env", ".env.local"];
 const DIRECTORIES: [&str; 6] = ["env", "envdir", ".envdir", ".env", "env.d", "secrets"];
@@ -52,93 +53,123 @@ pub fn run(inherited: Inherited<'static>) -> Result<()> {
     {
         return Err(exists(existing).into());
     }
-    let (adopted, unloadable) = sources_here(inherited);
-    // With nothing to adopt, it names a file that can be made later.
-    let future = FILES
-        .into_iter()
-        .find(|name| adopted.is_empty() && fs::symlink_metadata(name).is_err());
-
-    let files = neighbours::Neighbours::here();
-    let future = future.filter(|_| files.encrypted.len() != 1);
-    let mut text = String::from(HEADER);
-    for Candidate { key, name } in &adopted {
-        text += &format!(
-            "  - {key}: {name}\n    optional: true              # a fresh clone will not have it\n"
-        );
-    }
-    if let Some(name) = future {
-        text += &format!("  - file: {name}\n    optional: true\n");
-    }
-    for (Candidate { key, name }, _) in &unloadable {
-        text += &format!("  # - {key}: {name}   # it does not load yet\n");
-    }
-    text += &files.encrypted_sources();
-    text.push_str(FOOTER);
-    let above = project::find().ok().flatten();
-    if let Some(above) = &above {
-        text += &format!("# include: [{}]\n\n", above.display());
-    }
-    text += &files.profiles(
-        adopted
-            .iter()
-            .any(|candidate| candidate.name == ".env.local"),
-    );
+    let survey = Survey::here(inherited);
     let path = Path::new(FILE_NAMES[0]);
-    atomic::create(path, text.as_bytes(), Access::Kept).map_err(|error| match error.kind() {
-        io::ErrorKind::AlreadyExists => exists(FILE_NAMES[0]),
-        _ => Problem::system("cannot write it", error).in_file(path),
+    atomic::create(path, survey.project_file().as_bytes(), Access::Kept).map_err(|error| {
+        match error.kind() {
+            io::ErrorKind::AlreadyExists => exists(FILE_NAMES[0]),
+            _ => Problem::system("cannot write it", error).in_file(path),
+        }
     })?;
+    Warnings::Print.print(&survey.warnings());
+    Ok(console::print(survey.summary())?)
+}
 
-    let mut names: Vec<_> = adopted.iter().map(|candidate| candidate.name).collect();
-    let left_out = unloadable.iter().map(|(candidate, problem)| {
-        problem
-            .clone()
-            .reworded(|cause| format!("{cause}; so {} is left out for now", candidate.name))
-    });
-    let found = names
-        .iter()
-        .chain(unloadable.iter().map(|(candidate, _)| &candidate.name));
-    let found = found.copied().chain(files.mode_files());
-    let exposed = found
-        .filter(|name| !neighbours::is_encrypted(name) && git_would_track(name))
-        .map(|name| {
-            // One file for all modes would keep only the last one's values.
-            let mode = neighbours::mode_of(name).map_or(String::new(), |mode| format!(".{mode}"));
-            Problem::new("git would track this, and it may hold secrets in plain text")
-                .in_file(Path::new(name))
-                .hint(format!(
-                    "add it to .gitignore (and `git rm -r --cached {name}` if it is committed), or \
-             encrypt it: envx secret import -f secrets{mode}.sops.yaml {name}, and put that file in \
-             its place in envx.yaml"
-                ))
-        });
-    let hidden = above.map(|above| {
-        Problem::note("it no longer applies here")
-            .in_file(&above)
-            .hint("to build on it, uncomment `include` in the new file")
-    });
-    Warnings::Print.print(&left_out.chain(exposed).chain(hidden).collect::<Vec<_>>());
-    names.extend(
-        files
-            .encrypted
+/// What the current directory has to build a project from.
+struct Survey {
+    adopted: Vec<Candidate>,
+    unloadable: Vec<(Candidate, Problem)>,
+    /// With nothing to adopt, a file that can be made later.
+    future: Option<&'static str>,
+    files: Neighbours,
+    project_above: Option<PathBuf>,
+}
+
+impl Survey {
+    fn here(inherited: Inherited<'static>) -> Self {
+        let (adopted, unloadable) = sources_here(inherited);
+        let files = Neighbours::here();
+        let has_nothing = adopted.is_empty() && files.encrypted.len() != 1;
+        let is_free = |name: &&str| has_nothing && fs::symlink_metadata(name).is_err();
+        Self {
+            adopted,
+            unloadable,
+            future: FILES.into_iter().find(is_free),
+            files,
+            project_above: project::find().ok().flatten(),
+        }
+    }
+
+    fn project_file(&self) -> String {
+        let mut text = String::from(HEADER);
+        for Candidate { key, name } in &self.adopted {
+            text += &format!(
+                "  - {key}: {name}\n    optional: true              # a fresh clone will not have it\n"
+            );
+        }
+        if let Some(name) = self.future {
+            text += &format!("  - file: {name}\n    optional: true\n");
+        }
+        for (Candidate { key, name }, _) in &self.unloadable {
+            text += &format!("  # - {key}: {name}   # it does not load yet\n");
+        }
+        text += &self.files.encrypted_sources();
+        text.push_str(FOOTER);
+        if let Some(above) = &self.project_above {
+            text += &format!("# include: [{}]\n\n", above.display());
+        }
+        let has_local = self
+            .adopted
             .iter()
-            .map(String::as_str)
-            .filter(|_| files.encrypted.len() == 1),
-    );
-    let modes: Vec<_> = files.modes.keys().map(String::as_str).collect();
-    let profiles = if modes.is_empty() {
-        String::new()
-    } else {
-        format!(", with the profiles {}", modes.join(", "))
-    };
-    let loads = match future {
-        Some(name) => format!("{name} once there is one"),
-        None if names.is_empty() => "nothing yet".into(),
-        None => names.join(" and "),
-    };
-    Ok(console::print(format!(
-        "Wrote envx.yaml, which loads {loads}{profiles}. Next: envx list\n"
-    ))?)
+            .any(|candidate| candidate.name == ".env.local");
+        text + &self.files.profiles(has_local)
+    }
+
+    fn warnings(&self) -> Vec<Problem> {
+        let left_out = self.unloadable.iter().map(|(candidate, problem)| {
+            problem
+                .clone()
+                .reworded(|cause| format!("{cause}; so {} is left out for now", candidate.name))
+        });
+        let unloadable = self.unloadable.iter().map(|(candidate, _)| candidate);
+        let candidates = self.adopted.iter().chain(unloadable);
+        let exposed = candidates
+            .map(|candidate| candidate.name)
+            .chain(self.files.mode_files())
+            .filter(|name| !neighbours::is_encrypted(name) && git_would_track(name))
+            .map(tracked_plain_text);
+        let hidden = self.project_above.iter().map(|above| {
+            Problem::note("it no longer applies here")
+                .in_file(above)
+                .hint("to build on it, uncomment `include` in the new file")
+        });
+        left_out.chain(exposed).chain(hidden).collect()
+    }
+
+    fn summary(&self) -> String {
+        let mut names: Vec<_> = self
+            .adopted
+            .iter()
+            .map(|candidate| candidate.name)
+            .collect();
+        if let [only] = &self.files.encrypted[..] {
+            names.push(only);
+        }
+        let modes: Vec<_> = self.files.modes.keys().map(String::as_str).collect();
+        let profiles = if modes.is_empty() {
+            String::new()
+        } else {
+            format!(", with the profiles {}", modes.join(", "))
+        };
+        let loads = match self.future {
+            Some(name) => format!("{name} once there is one"),
+            None if names.is_empty() => "nothing yet".into(),
+            None => names.join(" and "),
+        };
+        format!("Wrote envx.yaml, which loads {loads}{profiles}. Next: envx list\n")
+    }
+}
+
+fn tracked_plain_text(name: &str) -> Problem {
+    // One file for all modes would keep only the last one's values.
+    let mode = neighbours::mode_of(name).map_or(String::new(), |mode| format!(".{mode}"));
+    Problem::new("git would track this, and it may hold secrets in plain text")
+        .in_file(Path::new(name))
+        .hint(format!(
+            "add it to .gitignore (and `git rm -r --cached {name}` if it is committed), or \
+             encrypt it: envx secret import -f secrets{mode}.sops.yaml {name}, and put that file \
+             in its place in envx.yaml"
+        ))
 }
 
 /// A source as envx.yaml names it.

@@ -6,6 +6,7 @@
 mod advice;
 mod base;
 mod file_env;
+pub mod peek;
 mod rounds;
 
 use std::path::{Path, PathBuf};

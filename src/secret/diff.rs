@@ -42,6 +42,12 @@ pub fn run(file: &mut EncryptedFile, revisions: &[OsString], reveal: bool) -> Re
         open(new, revisions.get(1).map(OsString::as_os_str))?,
     );
 
+    let mut lines = changed_names(&old, &new, reveal);
+    lines.extend(readers::changes(&old.holders, &new.holders));
+    console::print_lines(lines)
+}
+
+fn changed_names(old: &Version, new: &Version, reveal: bool) -> Vec<String> {
     let shown = |value: &Option<Value>| {
         value.as_ref().map_or("null".into(), |value| {
             value
@@ -74,13 +80,7 @@ pub fn run(file: &mut EncryptedFile, revisions: &[OsString], reveal: bool) -> Re
             }
         ));
     }
-    lines.extend(readers::changes(&old.holders, &new.holders));
-    console::print(
-        lines
-            .iter()
-            .map(|line| format!("{line}\n"))
-            .collect::<String>(),
-    )
+    lines
 }
 
 fn open(file: &mut EncryptedFile, bytes: Option<Value>) -> Result<Version, Problem> {

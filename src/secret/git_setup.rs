@@ -1,5 +1,6 @@
 //! `envx secret git-setup`, and the text that it has `git diff` show.
 
+use std::ffi::OsStr;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -137,6 +138,16 @@ fn own_program() -> Result<String, Problem> {
     Ok(format!("'{}'", path.replace('\'', "'\\''")))
 }
 
+fn fingerprint(key: &OsStr, name: &str, value: &[u8]) -> Option<String> {
+    let mac = Hmac::<Sha256>::new_from_slice(key.as_bytes()).ok()?;
+    let tag = mac
+        .chain_update(name)
+        .chain_update("=")
+        .chain_update(value)
+        .finalize();
+    Some(hex(&tag.into_bytes()[..6]))
+}
+
 /// Each name with a fingerprint of its value, or for someone with no key, of its ciphertext.
 pub fn print_text(file: &mut EncryptedFile) -> Result<(), Problem> {
     // A pager has the terminal, so nothing may prompt.
@@ -147,19 +158,7 @@ pub fn print_text(file: &mut EncryptedFile) -> Result<(), Problem> {
         .ask(&[&"config", &FINGERPRINT_KEY])
         .ok()
         .flatten();
-    let fingerprint = |name: &str, value: &[u8]| {
-        let keyed = key
-            .as_ref()
-            .and_then(|key| Hmac::<Sha256>::new_from_slice(key.as_bytes()).ok());
-        keyed.map(|mac| {
-            hex(&mac
-                .chain_update(name)
-                .chain_update("=")
-                .chain_update(value)
-                .finalize()
-                .into_bytes()[..6])
-        })
-    };
+    let fingerprint = |name: &str, value: &[u8]| fingerprint(key.as_ref()?, name, value);
     let bytes = file.read(false)?;
     let text = decode::text(bytes.expose()).unwrap_or_default();
     let Ok((sealed, (stored, holders))) = sops_file::recognise(&text)

@@ -10,6 +10,7 @@ use crate::crypt::sops::DataKey;
 use crate::crypt::sops::document::Document;
 use crate::crypt::sops::document::merge::{Merger, Side};
 use crate::crypt::sops::document::readers::{KeyHolder, beyond};
+use crate::crypt::sops::document::tree::Block;
 use crate::format::decode;
 use crate::problem::Problem;
 use crate::source::Resources;
@@ -108,36 +109,8 @@ fn merged(
     let mut result = ours.clone();
     let (holders, needs_new_key) =
         merged_holders(base.as_ref(), &ours, &theirs, choices.accept_recipients)?;
-    let mut merger = Merger::default();
-    for (names, side) in [(&choices.ours, Side::Ours), (&choices.theirs, Side::Theirs)] {
-        if let Some(name) = names.iter().find(|name| {
-            merger
-                .choices
-                .insert((*name).clone(), side)
-                .is_some_and(|other| other != side)
-        }) {
-            return Err(Problem::new(format!(
-                "{name} is given to both --ours and --theirs"
-            )));
-        }
-    }
-    result.body = merger.merge(
-        &base.map(|base| base.body).unwrap_or_default(),
-        &ours.body,
-        &theirs.body,
-    );
-    if let Some(idle) = merger.choices.keys().min() {
-        return Err(Problem::new(format!("there is no conflict in {idle}")));
-    } else if let Some(first) = merger.conflicts.first() {
-        let problem = Problem::new(format!(
-            "both sides changed {}",
-            merger.conflicts.join(", ")
-        ));
-        return Err(problem.hint(format!(
-            "choose for each, as in `envx secret merge --ours {first}` or `--theirs {first}`"
-        )));
-    }
-
+    let base = base.map(|base| base.body).unwrap_or_default();
+    result.body = merged_values([&base, &ours.body, &theirs.body], choices)?;
     result.learn_from(&theirs);
     let Resources { stores, runner, .. } = &mut file.resources;
     result.set_holders(
@@ -160,6 +133,37 @@ fn merged(
         Err(problem) if loads(&ours) && loads(&theirs) => Err(on("together")(problem)),
         _ => Ok(written.text),
     }
+}
+
+fn merged_values([base, ours, theirs]: [&Block; 3], choices: &MergeArgs) -> Result<Block, Problem> {
+    if let Some(name) = choices
+        .theirs
+        .iter()
+        .find(|name| choices.ours.contains(name))
+    {
+        return Err(Problem::new(format!(
+            "{name} is given to both --ours and --theirs"
+        )));
+    }
+    let mut merger = Merger::default();
+    for (names, side) in [(&choices.ours, Side::Ours), (&choices.theirs, Side::Theirs)] {
+        merger
+            .choices
+            .extend(names.iter().map(|name| (name.clone(), side)));
+    }
+    let body = merger.merge(base, ours, theirs);
+    if let Some(idle) = merger.choices.keys().min() {
+        return Err(Problem::new(format!("there is no conflict in {idle}")));
+    } else if let Some(first) = merger.conflicts.first() {
+        let problem = Problem::new(format!(
+            "both sides changed {}",
+            merger.conflicts.join(", ")
+        ));
+        return Err(problem.hint(format!(
+            "choose for each, as in `envx secret merge --ours {first}` or `--theirs {first}`"
+        )));
+    }
+    Ok(body)
 }
 
 /// Someone who was let in later has no key for the base, but its data key may still be in use.

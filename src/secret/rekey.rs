@@ -52,12 +52,7 @@ pub fn run(file: &mut EncryptedFile, rekeying: Rekeying) -> Result<(), Problem> 
         file.write(&old, &document.seal()?.text)?;
     }
     match rekeying {
-        Rekeying::FromRules => console::print(
-            changes
-                .iter()
-                .map(|line| format!("{line}\n"))
-                .collect::<String>(),
-        ),
+        Rekeying::FromRules => console::print_lines(changes),
         Rekeying::Named { .. } => Ok(()),
     }
 }

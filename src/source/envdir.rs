@@ -207,19 +207,7 @@ impl<'a> Entries<'a> {
         name: &CStr,
         kind: Option<Type>,
     ) -> Result<Option<&'static str>, Problem> {
-        let file_type = match kind {
-            Some(Type::File) => SFlag::S_IFREG,
-            _ => match fstatat(directory, name, AtFlags::empty()) {
-                Ok(status) => SFlag::from_bits_truncate(status.st_mode) & SFlag::S_IFMT,
-                Err(Errno::ENOENT) => {
-                    return Err(Problem::new(
-                        "this is a dangling link: its target does not exist",
-                    ));
-                }
-                Err(error) => return Err(cannot_read(error)),
-            },
-        };
-        match file_type {
+        match file_type(directory, name, kind)? {
             SFlag::S_IFREG => {}
             SFlag::S_IFDIR => return Ok(None),
             _ => return Ok(Some("it is a FIFO, a socket or a device")),
@@ -264,6 +252,20 @@ impl<'a> Entries<'a> {
         };
         self.parsed.entries.push(Entry::new(variable?, value));
         Ok(None)
+    }
+}
+
+/// A link counts as what it leads to. `listed` is what the directory's listing said.
+fn file_type(directory: BorrowedFd, name: &CStr, listed: Option<Type>) -> Result<SFlag, Problem> {
+    if listed == Some(Type::File) {
+        return Ok(SFlag::S_IFREG);
+    }
+    match fstatat(directory, name, AtFlags::empty()) {
+        Ok(status) => Ok(SFlag::from_bits_truncate(status.st_mode) & SFlag::S_IFMT),
+        Err(Errno::ENOENT) => Err(Problem::new(
+            "this is a dangling link: its target does not exist",
+        )),
+        Err(error) => Err(cannot_read(error)),
     }
 }
 

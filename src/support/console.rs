@@ -63,6 +63,15 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Problem> {
     }
 }
 
+pub fn print_lines(lines: impl IntoIterator<Item = String>) -> Result<(), Problem> {
+    print(
+        lines
+            .into_iter()
+            .map(|line| line + "\n")
+            .collect::<String>(),
+    )
+}
+
 /// For output that must arrive.
 pub fn print_all(bytes: &[u8]) -> io::Result<()> {
     let _ignored = SavedAction::ignoring(Signal::PIPE);

@@ -76,7 +76,46 @@ pub struct Unquoted<'a> {
 
 impl Unquoted<'_> {
     pub fn note(&self) -> Option<Problem> {
-        let Self { value, whole, .. } = self;
+        let (cause, hint) = if self.tries_to_join_lines() {
+            (
+                "this line ends in a backslash, which joins no lines here",
+                "put the value on one line, or in quotes",
+            )
+        } else if self.exports_several() {
+            (
+                "a shell would set several variables here, and envx sets one to the rest of the line",
+                "give each a line of its own",
+            )
+        } else if self.tries_to_escape() {
+            (
+                "outside quotes, a backslash stays, and escapes nothing",
+                "put the value in quotes, without the backslash",
+            )
+        } else if self.quotes_a_default() {
+            (
+                "the quotes inside `${…}` stay part of the value",
+                "leave them out: spaces need none there",
+            )
+        } else if self.is_json_cut_short() {
+            (
+                "` #` starts a comment here, which cuts this JSON short",
+                "put the value in single quotes",
+            )
+        } else {
+            return None;
+        };
+        Some(Problem::note(cause).hint(hint))
+    }
+
+    fn holds_any(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| holds(self.value, word))
+    }
+
+    fn tries_to_join_lines(&self) -> bool {
+        self.value.ends_with(b" \\") && matches!(self.next_line, [b' ' | b'\t', ..])
+    }
+
+    fn exports_several(&self) -> bool {
         let is_assignment = |word: &[u8]| {
             let length = word
                 .iter()
@@ -84,56 +123,25 @@ impl Unquoted<'_> {
                 .count();
             length > 0 && word[length..].starts_with(b"=")
         };
-        let is_windows_path = matches!(value, [_, b':', b'\\', ..] | [b'\\', b'\\', ..]);
-        let (cause, hint) =
-            if value.ends_with(b" \\") && matches!(self.next_line, [b' ' | b'\t', ..]) {
-                (
-                    "this line ends in a backslash, which joins no lines here",
-                    "put the value on one line, or in quotes",
-                )
-            } else if self.is_exported
-                && !holds(value, "${")
-                && value
-                    .split(u8::is_ascii_whitespace)
-                    .skip(1)
-                    .any(is_assignment)
-            {
-                (
-                    "a shell would set several variables here, and envx sets one to the rest of \
-                 the line",
-                    "give each a line of its own",
-                )
-            } else if ["\\$", "\\ ", "\\'"]
-                .iter()
-                .any(|escape| holds(value, escape))
-                && !is_windows_path
-            {
-                (
-                    "outside quotes, a backslash stays, and escapes nothing",
-                    "put the value in quotes, without the backslash",
-                )
-            } else if holds(value, "${")
-                && ["-\"", "+\"", "-'", "+'"]
-                    .iter()
-                    .any(|start| holds(value, start))
-                && (holds(value, "\"}") || holds(value, "'}"))
-                && !holds(value, "{\"")
-            {
-                (
-                    "the quotes inside `${…}` stay part of the value",
-                    "leave them out: spaces need none there",
-                )
-            } else if value.len() < whole.len()
-                && !is_json_collection(value)
-                && is_json_collection(whole)
-            {
-                (
-                    "` #` starts a comment here, which cuts this JSON short",
-                    "put the value in single quotes",
-                )
-            } else {
-                return None;
-            };
-        Some(Problem::note(cause).hint(hint))
+        let mut later_words = self.value.split(u8::is_ascii_whitespace).skip(1);
+        self.is_exported && !holds(self.value, "${") && later_words.any(is_assignment)
+    }
+
+    fn tries_to_escape(&self) -> bool {
+        let is_windows_path = matches!(self.value, [_, b':', b'\\', ..] | [b'\\', b'\\', ..]);
+        self.holds_any(&["\\$", "\\ ", "\\'"]) && !is_windows_path
+    }
+
+    fn quotes_a_default(&self) -> bool {
+        holds(self.value, "${")
+            && self.holds_any(&["-\"", "+\"", "-'", "+'"])
+            && self.holds_any(&["\"}", "'}"])
+            && !holds(self.value, "{\"")
+    }
+
+    fn is_json_cut_short(&self) -> bool {
+        self.value.len() < self.whole.len()
+            && !is_json_collection(self.value)
+            && is_json_collection(self.whole)
     }
 }

@@ -12,13 +12,16 @@ use dialects::Unquoted;
 
 pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
     decode::refuse_nul(text)?;
-    let mut parsed = Parsed::default();
+    let mut found = Findings {
+        parsed: Parsed::default(),
+        problems: Problems::default(),
+        wrapped_values: reading.wrapped_values,
+    };
     if let Err(legacy) = decode::utf8(text) {
-        parsed.warnings.push(
+        found.warn(
             legacy.reworded(|cause| format!("{cause}, and its bytes are passed on as they are")),
         );
     }
-    let mut problems = Problems::default();
     let mut reader = Reader {
         rest: text,
         line: 1,
@@ -26,68 +29,87 @@ pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
         note: None,
     };
     let mut previous_line = &b""[..];
-    while !reader.rest.is_empty() && problems.0.len() < limits::PROBLEMS {
-        let start = Position::line(reader.line);
-        let line = reader.rest;
+    while !reader.rest.is_empty() && found.problems.0.len() < limits::PROBLEMS {
+        let (start, line) = (Position::line(reader.line), reader.rest);
         let first_line = &line[..line_length(line)];
-        let mut report_wrapped = |problem: Problem| {
-            let problem = problem
-                .at(start)
-                .hint("join the value's lines, or put quotes around them");
-            match reading.wrapped_values {
-                WrappedValues::Refuse => problems.0.push(problem),
-                WrappedValues::Report if parsed.warnings.len() < limits::PROBLEMS => {
-                    parsed.warnings.push(problem)
-                }
-                WrappedValues::Report => {}
-            }
-        };
         match reader.statement() {
             Ok(Some((_, Content::Text(value)))) if value.is_empty() && opens_yaml_block(line) => {
                 let problem =
-                    Problem::new("this starts nested YAML, which a dotenv file cannot hold");
-                problems.0.push(
-                    problem
-                        .at(start)
-                        .hint("read the file with --yaml, or `format: yaml`"),
-                );
+                    Problem::new("this starts nested YAML, which a dotenv file cannot hold")
+                        .hint("read the file with --yaml, or `format: yaml`");
+                found.problems.0.push(problem.at(start));
             }
             Ok(None) if wrapped::is_base64_data(first_line.trim_ascii()) => {
-                report_wrapped(Problem::new(
-                    "this line sets nothing, and looks like the rest of a value",
-                ));
+                let cause = "this line sets nothing, and looks like the rest of a value";
+                found.report_wrapped(Problem::new(cause).at(start));
             }
-            Ok(Some(_)) if parsed.entries.len() == limits::VARIABLES => {
+            Ok(Some(_)) if found.parsed.entries.len() == limits::VARIABLES => {
                 return Err(limits::too_many_variables().at(start).into());
             }
             Ok(Some((mut name, content))) => {
                 if wrapped::is_padded_tail(first_line, previous_line) {
-                    report_wrapped(Problem::note(
-                        "this line looks like the end of a base64 value, and is read as a name",
-                    ));
+                    let cause =
+                        "this line looks like the end of a base64 value, and is read as a name";
+                    found.report_wrapped(Problem::note(cause).at(start));
                     name = name.hidden();
                 }
-                parsed
+                found
+                    .parsed
                     .entries
                     .push(Entry::on_line(name, start.line, content));
             }
             Ok(None) => {}
-            Err(problem) => problems.0.push(problem.at(start)),
+            Err(problem) => found.problems.0.push(problem.at(start)),
         }
-        if let Some(note) = reader
-            .note
-            .take()
-            .filter(|_| parsed.warnings.len() < limits::PROBLEMS)
-        {
-            parsed.warnings.push(note.at(start));
+        if let Some(note) = reader.note.take() {
+            found.warn(note.at(start));
         }
         previous_line = first_line;
         reader.next_line();
     }
     if reading.upper {
-        upper_case_names(&mut parsed.entries)?;
+        upper_case_names(&mut found.parsed.entries)?;
     }
-    problems.or(parsed)
+    found.problems.or(found.parsed)
+}
+
+struct Findings {
+    parsed: Parsed,
+    problems: Problems,
+    wrapped_values: WrappedValues,
+}
+
+impl Findings {
+    fn warn(&mut self, warning: Problem) {
+        if self.parsed.warnings.len() < limits::PROBLEMS {
+            self.parsed.warnings.push(warning);
+        }
+    }
+
+    fn report_wrapped(&mut self, problem: Problem) {
+        let problem = problem.hint("join the value's lines, or put quotes around them");
+        match self.wrapped_values {
+            WrappedValues::Refuse => self.problems.0.push(problem),
+            WrappedValues::Report => self.warn(problem),
+        }
+    }
+}
+
+/// Why a line that starts with `name` assigns nothing.
+fn not_an_assignment(name: &[u8], after_name: &[u8]) -> Problem {
+    let rest = skip_blanks(after_name);
+    if !name.is_ascii() && !is_name(name) {
+        Problem::new(
+            "this name holds an invisible or typographic character, such as a no-break space",
+        )
+    } else if !name.is_empty() && rest.len() < after_name.len() && starts_assignment(rest) {
+        Problem::new("this line is not an assignment: its name holds a space")
+            .hint("write `_` for the space")
+    } else {
+        Problem::new("this line is not an assignment").hint(
+            "write NAME=value; a value of several lines needs quotes, and a comment starts with #",
+        )
+    }
 }
 
 /// Whether `line` is `NAME=…` or `export NAME=…`, from its first byte.
@@ -247,27 +269,7 @@ impl<'a> Reader<'a> {
             rest if ends_statement(rest) && is_name(name) && !name.contains(&b':') => {
                 return Ok(None);
             }
-            _ if !name.is_ascii() && !is_name(name) => {
-                return Err(Problem::new(
-                    "this name holds an invisible or typographic character, such as a no-break \
-                     space",
-                ));
-            }
-            rest if !name.is_empty()
-                && rest.len() < after_name.len()
-                && starts_assignment(rest) =>
-            {
-                return Err(
-                    Problem::new("this line is not an assignment: its name holds a space")
-                        .hint("write `_` for the space"),
-                );
-            }
-            _ => {
-                return Err(Problem::new("this line is not an assignment").hint(
-                    "write NAME=value; a value of several lines needs quotes, and a comment \
-                     starts with #",
-                ));
-            }
+            _ => return Err(not_an_assignment(name, after_name)),
         };
         let content = match skip_blanks(self.rest) {
             [quote @ (b'\'' | b'`' | b'"'), body @ ..] => {

@@ -155,62 +155,29 @@ impl Builder {
                 ..
             } => {
                 // The parser writes `~` where nothing was typed.
-                let value = if matches!(style, ScalarStyle::Plain { implicit: true, .. }) {
-                    "".into()
-                } else {
-                    value
-                };
-                let untagged_bare = matches!(style, ScalarStyle::Plain { .. }) && tag.is_none();
-                if untagged_bare && value.is_empty() && anchor_id != NO_ANCHOR {
-                    return Err(
-                        Problem::new("`&` starts an anchor here, and no value follows it")
-                            .hint(QUOTE_IT),
-                    );
-                }
-                if untagged_bare && self.expects_key() && value.starts_with(char::is_whitespace) {
-                    return Err(Problem::new(
-                        "this line is indented with no-break or other special spaces",
-                    )
-                    .hint("indent with ordinary spaces"));
-                }
+                let is_implied = matches!(style, ScalarStyle::Plain { implicit: true, .. });
+                let text = if is_implied { "" } else { &value };
                 let end = position(span.end);
-                let kind = match (&*value, tag) {
-                    (_, Some(tag)) => match tagged_scalar(&value, &tag, end)
-                        .map_err(|problem| problem.at(tag_start))?
-                    {
-                        Some(kind) => kind,
-                        None => {
-                            let stand_in = self.unknown_tag(tag_start)?;
-                            self.add(stand_in, anchor_id, Extent::default());
-                            return self.count(Extent {
-                                nodes: 1,
-                                ..Extent::default()
-                            });
-                        }
-                    },
-                    ("~" | "null" | "Null" | "NULL", _) if untagged_bare && !self.expects_key() => {
-                        Kind::Null
+                let kind = match tag {
+                    Some(tag) => {
+                        tagged_scalar(text, &tag, end).map_err(|problem| problem.at(tag_start))?
                     }
-                    _ => {
-                        let style = if untagged_bare {
-                            Style::Bare
-                        } else {
-                            Style::String
-                        };
-                        Kind::Scalar(Scalar {
-                            text: Value::new(&*value),
-                            style,
-                            end,
-                        })
+                    None if matches!(style, ScalarStyle::Plain { .. }) => {
+                        Some(self.bare_scalar(text, anchor_id, end)?)
                     }
+                    None => Some(scalar(text, Style::String, end)),
+                };
+                let (node, bytes) = match kind {
+                    Some(kind) => (Node { start, kind }, text.len()),
+                    None => (self.unknown_tag(tag_start)?, 0),
                 };
                 let extent = Extent {
                     nodes: 1,
-                    bytes: value.len(),
+                    bytes,
                     depth: 0,
                 };
                 self.count(extent)?;
-                self.add(Node { start, kind }, anchor_id, extent);
+                self.add(node, anchor_id, extent);
             }
             Event::Alias { anchor_id, .. } => {
                 let anchored = self.anchors.get(&anchor_id).cloned();
@@ -235,6 +202,24 @@ impl Builder {
             _ => {}
         }
         Ok(())
+    }
+
+    /// A scalar with no quotes and no tag.
+    fn bare_scalar(&self, text: &str, anchor: usize, end: Position) -> Result<Kind, Problem> {
+        if text.is_empty() && anchor != NO_ANCHOR {
+            return Err(
+                Problem::new("`&` starts an anchor here, and no value follows it").hint(QUOTE_IT),
+            );
+        }
+        if self.expects_key() && text.starts_with(char::is_whitespace) {
+            let problem =
+                Problem::new("this line is indented with no-break or other special spaces");
+            return Err(problem.hint("indent with ordinary spaces"));
+        }
+        Ok(match text {
+            "~" | "null" | "Null" | "NULL" if !self.expects_key() => Kind::Null,
+            _ => scalar(text, Style::Bare, end),
+        })
     }
 
     fn unknown_tag(&self, start: Position) -> Result<Node, Problem> {
@@ -436,6 +421,14 @@ fn merged(mut pairs: Vec<Pair>, merge_key: Option<usize>) -> Result<Vec<Pair>, P
     }
     pairs.splice(index..index, inherited);
     Ok(pairs)
+}
+
+fn scalar(text: &str, style: Style, end: Position) -> Kind {
+    Kind::Scalar(Scalar {
+        text: Value::new(text),
+        style,
+        end,
+    })
 }
 
 fn position(marker: Marker) -> Position {

@@ -61,45 +61,43 @@ impl Child {
         };
 
         let scope = options.scope;
-        if let Some(terminal) = ends.terminal() {
-            let (monitor, pid) = Monitor::start(terminal, become_command).map_err(failed)?;
-            let mut child = Self {
-                pid,
-                scope,
-                monitor: Some(monitor),
-                streams,
-                foreground: Foreground::Shared,
-                was_continued_directly: false,
-            };
-            child.streams.attend(pid);
-            return Ok(child);
-        }
-        let (pid, _open_on_drop) = fork_gated(become_command).map_err(failed)?;
-        let mut child = Self {
+        let new = |pid, monitor| Self {
             pid,
             scope,
-            monitor: None,
+            monitor,
             streams,
             foreground: Foreground::Shared,
             was_continued_directly: false,
         };
+        if let Some(terminal) = ends.terminal() {
+            let (monitor, pid) = Monitor::start(terminal, become_command).map_err(failed)?;
+            let mut child = new(pid, Some(monitor));
+            child.streams.attend(pid);
+            return Ok(child);
+        }
+        let (pid, _open_on_drop) = fork_gated(become_command).map_err(failed)?;
+        let mut child = new(pid, None);
         // A session is a group too, and has no terminal to be lent.
         if scope == Scope::Group && !invocation.state.leads_session {
             // It fails only if the child has already died, which the supervisor will see.
             let _ = setpgid(pid, pid);
             child.foreground = Foreground::for_group(pid);
         }
-        // The terminal may have sent these before the child existed. If the child did get one, it
-        // still has it blocked, and the two merge.
+        child.pass_on_early_signals(options, inbox, supervisor);
+        Ok(child)
+    }
+
+    /// The terminal may have sent these before the child existed. If the child did get one, it
+    /// still has it blocked, and the two merge.
+    fn pass_on_early_signals(&self, options: &Supervision, inbox: &Inbox, supervisor: Pid) {
         while let Some(early) = inbox.take() {
             if early.sender != Sender::ChildChange && early.sender != Sender::Process(supervisor) {
                 options
                     .rewritten(early.signal)
                     .into_iter()
-                    .for_each(|signal| child.send(signal, early.payload));
+                    .for_each(|signal| self.send(signal, early.payload));
             }
         }
-        Ok(child)
     }
 
     /// Gives the terminal back to envx's caller. Returns whether the command had it to itself.

@@ -1,0 +1,53 @@
+//! What a step holds, as far as that can be seen with no command, no store and no key.
+
+use std::path::Path;
+
+use crate::crypt::sops::SopsFile;
+use crate::format::{self, Entry, decode, detect, envdir};
+use crate::plan::Step;
+use crate::source::Source;
+use crate::source::computed::Computed;
+use crate::support::file;
+use crate::variable::Name;
+
+/// The variables that `step` sets.
+pub fn names(step: &Step) -> Vec<Name> {
+    match step {
+        Step::Source(source) => {
+            let names = entries(source).into_iter().map(|entry| entry.name);
+            names.map(|name| source.reading.final_name(&name)).collect()
+        }
+        Step::Literal(_, Entry { name, .. }) | Step::Computed(Computed { name, .. }) => {
+            vec![name.clone()]
+        }
+        Step::Unset(_) | Step::FillTemplates => Vec::new(),
+    }
+}
+
+/// An encrypted value is its ciphertext here, and a directory's entries have no value.
+pub fn entries(source: &Source) -> Vec<Entry> {
+    let path = source.reader.path();
+    path.and_then(|path| in_directory(path).or_else(|| in_file(path, source)))
+        .unwrap_or_default()
+}
+
+fn in_directory(path: &Path) -> Option<Vec<Entry>> {
+    let files = path.read_dir().ok()?.flatten();
+    let names = files
+        .map(|file| file.file_name().into_encoded_bytes())
+        .filter(|name| !envdir::is_skipped(name))
+        .flat_map(|name| Name::new(&name));
+    Some(names.map(|name| Entry::new(name, None)).collect())
+}
+
+fn in_file(path: &Path, source: &Source) -> Option<Vec<Entry>> {
+    let bytes = path.is_file().then(|| file::read_path(path).ok())??;
+    let text = decode::text(bytes.expose()).ok()?;
+    match SopsFile::recognise(&text).ok()? {
+        Some(file) => file.sealed_entries(source.format, &source.reading).ok(),
+        None => {
+            let format = source.format.or(detect::by_name(path));
+            Some(format::parse(&text, format, &source.reading).ok()?.entries)
+        }
+    }
+}
