@@ -14,8 +14,7 @@ use crate::support::console::{self, Warnings};
 use crate::sys::fd::STDERR;
 use crate::sys::process::Ending;
 
-pub fn run(args: ScanArgs, mut request: Request, inherited: Inherited<'static>) -> Result<Ending> {
-    request.plan.policy.lists_assigned_secrets = true;
+pub fn run(args: ScanArgs, request: Request, inherited: Inherited<'static>) -> Result<Ending> {
     let mut loader = Loader::new(request, inherited)?;
     let (environment, warnings) = (loader.load()?.environment, loader.warnings());
     let plan = loader.plan()?;

@@ -55,8 +55,6 @@ pub struct Policy {
     pub clean: bool,
     pub keep: Vec<Glob>,
     pub no_override: bool,
-    /// Fills [`Environment::assigned_secrets`].
-    pub lists_assigned_secrets: bool,
     pub secret: Vec<Glob>,
     pub public: Vec<Glob>,
     /// If there are any, the loaded variables that match none are left out.
@@ -77,7 +75,6 @@ impl Policy {
     pub fn extend(&mut self, higher: Self) {
         self.clean |= higher.clean;
         self.no_override |= higher.no_override;
-        self.lists_assigned_secrets |= higher.lists_assigned_secrets;
         self.keep.extend(higher.keep);
         self.secret.extend(higher.secret);
         self.public.extend(higher.public);
@@ -156,11 +153,17 @@ pub struct Environment {
     pub removed: Vec<Name>,
     /// Inherited strings that are no variables (no `=`, or a name again). They are passed on.
     pub strays: Vec<Value>,
-    /// Secrets that may be no variable's value: those that were expanded into others, those that
-    /// lost to an inherited value, and those that were read as a name.
-    pub loose_secrets: Vec<Value>,
-    /// Each secret that a layer gave, whatever a higher one made of it.
-    pub assigned_secrets: Vec<(Name, Value)>,
+    /// The secrets that the layers dealt with, whether or not a variable ended up with them.
+    pub seen_secrets: Vec<SeenSecret>,
+}
+
+#[derive(Debug)]
+pub enum SeenSecret {
+    /// A layer gave it to this name. A higher one may have replaced it.
+    Assigned(Name, Value),
+    /// The command may know it though no variable has it: it was expanded into another value,
+    /// lost to an inherited one, was left out by `--only`, or was read as a name.
+    Loose(Value),
 }
 
 impl Environment {
@@ -170,11 +173,14 @@ impl Environment {
             .find(|variable| variable.name == *name)
     }
 
+    /// Those that the command could print.
     pub fn secrets(&self) -> impl Iterator<Item = &Value> {
         let secret = self.variables.iter().filter(|variable| variable.secret);
-        secret
-            .map(|variable| &variable.value)
-            .chain(&self.loose_secrets)
+        let loose = self.seen_secrets.iter().filter_map(|seen| match seen {
+            SeenSecret::Loose(value) => Some(value),
+            SeenSecret::Assigned(..) => None,
+        });
+        secret.map(|variable| &variable.value).chain(loose)
     }
 
     /// The variables that did not come from the caller, by name.

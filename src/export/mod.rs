@@ -1,4 +1,4 @@
-//! Variables to the bytes that another program reads back unchanged. Nothing here does I/O.
+//! Variables to the bytes that another program reads back unchanged. Only `output` does I/O.
 
 pub mod aws;
 pub mod docker;

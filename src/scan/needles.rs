@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::environment::Environment;
+use crate::environment::{Environment, SeenSecret, Variable};
 use crate::mask::{Patterns, forms, text};
 use crate::problem::Problem;
 use crate::variable::glob::{Glob, any_matches};
@@ -19,47 +19,8 @@ pub struct Needles {
 impl Needles {
     /// A variable that `insisted` names is looked for even if it reads as an ordinary setting.
     pub fn of(environment: &Environment, insisted: &[Glob]) -> Result<Self, Problem> {
-        let (mut secrets, mut warnings) = (Vec::<(String, Vec<Value>)>::new(), Vec::new());
-        let worth_finding = |name: &Name, value: &Value| {
-            if any_matches(insisted, name) {
-                vec![value.clone()]
-            } else {
-                text::worth_finding(name, value)
-            }
-        };
-        for variable in &environment.variables {
-            let (name, value) = (&variable.name, &variable.value);
-            let mut values = Vec::from_iter(text::age_keys(name, value));
-            if variable.secret {
-                values.extend(worth_finding(name, value));
-            }
-            secrets.push((name.to_string(), values));
-            if variable.secret && text::is_short_credential(name, value) {
-                let cause = format!(
-                    "{name} is not looked for: it is shorter than {} bytes",
-                    text::SHORTEST
-                );
-                warnings.push(variable.origin.locate(Problem::note(cause)));
-            }
-        }
-        let variables = environment.variables.iter();
-        let mut known: HashSet<_> = variables.map(|variable| &variable.value).collect();
-        // A committed key is a leak though `.env.local` overrides it.
-        for (name, value) in &environment.assigned_secrets {
-            if known.insert(value) {
-                secrets.push((name.to_string(), worth_finding(name, value)));
-            }
-        }
-        let nameless = Name::known("_");
-        let loose = environment.loose_secrets.iter();
-        let loose = loose.filter(|value| !known.contains(value));
-        secrets.push((
-            "a secret that was overridden or unset".into(),
-            loose
-                .flat_map(|value| text::worth_finding(&nameless, value))
-                .collect(),
-        ));
-        secrets.retain(|(_, values)| !values.is_empty());
+        let secrets = secrets_by_name(environment, insisted);
+        let mut warnings: Vec<_> = environment.variables.iter().filter_map(too_short).collect();
 
         // A password is reported under its own name, and not under that of each URL that holds it.
         let length = |index: usize| secrets[index].1.iter().map(Value::len).sum::<usize>();
@@ -90,4 +51,67 @@ impl Needles {
             warnings,
         })
     }
+}
+
+fn secrets_by_name(environment: &Environment, insisted: &[Glob]) -> Vec<(String, Vec<Value>)> {
+    let worth_finding = |name: &Name, value: &Value| {
+        if any_matches(insisted, name) {
+            vec![value.clone()]
+        } else {
+            text::worth_finding(name, value)
+        }
+    };
+    let (mut secrets, mut known) = (Vec::new(), HashSet::new());
+    for Variable {
+        name,
+        value,
+        secret,
+        ..
+    } in &environment.variables
+    {
+        let mut values = Vec::from_iter(text::age_keys(name, value));
+        if *secret {
+            values.extend(worth_finding(name, value));
+        }
+        secrets.push((name.to_string(), values));
+        known.insert(value);
+    }
+    let mut nameless = Vec::new();
+    for seen in &environment.seen_secrets {
+        match seen {
+            // A committed key is a leak though `.env.local` overrides it.
+            SeenSecret::Assigned(name, value) if known.insert(value) => {
+                secrets.push((name.to_string(), worth_finding(name, value)))
+            }
+            SeenSecret::Assigned(..) => {}
+            SeenSecret::Loose(value) => nameless.push(value),
+        }
+    }
+    nameless.retain(|value| known.insert(value));
+    let values = nameless
+        .iter()
+        .flat_map(|value| text::worth_finding(&Name::known("_"), value));
+    secrets.push((
+        "a secret that was overridden or unset".into(),
+        values.collect(),
+    ));
+    secrets.retain(|(_, values)| !values.is_empty());
+    secrets
+}
+
+fn too_short(variable: &Variable) -> Option<Problem> {
+    let Variable {
+        name,
+        value,
+        secret,
+        origin,
+        ..
+    } = variable;
+    (*secret && text::is_short_credential(name, value)).then(|| {
+        let cause = format!(
+            "{name} is not looked for: it is shorter than {} bytes",
+            text::SHORTEST
+        );
+        origin.locate(Problem::note(cause))
+    })
 }

@@ -3,11 +3,10 @@
 mod references;
 mod templates;
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::slots::{Definition, Presence, Slot, Slots};
-use super::{Environment, Inherited, Origin, Policy, Variable};
+use super::{Environment, Inherited, Origin, Policy, SeenSecret, Variable};
 use crate::format::{Content, Entry};
 use crate::problem::Problem;
 use crate::support::limits;
@@ -75,7 +74,6 @@ pub struct Builder<'a> {
     slots: Slots,
     /// Bytes that the current layer may still produce.
     room: usize,
-    loose_secrets: HashSet<Value>,
     has_late_templates: bool,
     /// What the template that is being expanded waits for.
     awaited: Vec<Ticket>,
@@ -114,7 +112,6 @@ impl<'a> Builder<'a> {
             fetched: None,
             slots,
             room: 0,
-            loose_secrets: HashSet::new(),
             has_late_templates: false,
             awaited: Vec::new(),
             built,
@@ -195,7 +192,7 @@ impl<'a> Builder<'a> {
             }
         };
         if entry.name.is_hidden() && secret {
-            self.loose_secrets.insert(Value::new(entry.name.bytes()));
+            self.note_loose([Value::new(entry.name.bytes())]);
         }
         self.define(&entry.name, origin, definition).file_contents = file_contents;
         Ok(())
@@ -209,7 +206,7 @@ impl<'a> Builder<'a> {
             Content::Template(template) => self.expand_unused(template),
         };
         if self.yield_name(&entry.name, secrecy) {
-            self.loose_secrets.extend(value);
+            self.note_loose(value);
         }
     }
 
@@ -280,7 +277,10 @@ impl<'a> Builder<'a> {
                 secret: true,
             }) = slot.definition.take()
             {
-                self.loose_secrets.insert(value);
+                self.built
+                    .environment
+                    .seen_secrets
+                    .push(SeenSecret::Loose(value));
             }
             let value = inherited
                 .get(slot.name.bytes())
@@ -306,7 +306,6 @@ impl<'a> Builder<'a> {
             let slot = split_assignment(stray.expose()).and_then(|(name, _)| self.slots.get(name));
             slot.is_none_or(|slot| slot.presence == Presence::Inherited)
         });
-        environment.loose_secrets.extend(self.loose_secrets);
         if self
             .slots
             .list
@@ -364,15 +363,19 @@ impl<'a> Builder<'a> {
             || secrecy == Secrecy::Secret && !any_matches(&self.policy.public, name)
     }
 
+    fn note_loose(&mut self, secrets: impl IntoIterator<Item = Value>) {
+        let seen = &mut self.built.environment.seen_secrets;
+        seen.extend(secrets.into_iter().map(SeenSecret::Loose));
+    }
+
     fn define(&mut self, name: &Name, origin: Origin, definition: Definition) -> &mut Slot {
-        if self.policy.lists_assigned_secrets
-            && let Definition::Known {
-                value,
-                secret: true,
-            } = &definition
+        if let Definition::Known {
+            value,
+            secret: true,
+        } = &definition
         {
-            let assigned = &mut self.built.environment.assigned_secrets;
-            assigned.push((name.clone(), value.clone()));
+            let seen = SeenSecret::Assigned(name.clone(), value.clone());
+            self.built.environment.seen_secrets.push(seen);
         }
         let slot = self.slots.entry(name);
         let replaced = std::mem::replace(&mut slot.origin, origin);

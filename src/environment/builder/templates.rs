@@ -149,7 +149,7 @@ impl Builder<'_> {
                 .map(|warning| origin.locate(warning)),
         );
         let secret = !expansion.secrets.is_empty() || self.is_secret(name, secrecy);
-        self.loose_secrets.extend(expansion.secrets);
+        self.note_loose(expansion.secrets);
         let value = Value::new(expansion.text);
         value.check_for(name)?;
         Ok(Definition::Known { value, secret })
