@@ -41,7 +41,8 @@ pub static KIND: Kind = Kind {
             "dir",
             "A directory with a file for each variable: an envdir, or a secret volume",
         )
-        .short('d'),
+        .short('d')
+        .usual(),
         Flag::new("dir-if-exists", "As --dir, but skipped when absent").optional(),
     ],
     options: &[SourceOption::Refs, SourceOption::Prefix],

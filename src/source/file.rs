@@ -18,7 +18,8 @@ pub static KIND: Kind = Kind {
             "file",
             "A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is stdin",
         )
-        .short('f'),
+        .short('f')
+        .usual(),
         Flag::new("env-file", "The same as --file"),
         Flag::new(
             "kubernetes",

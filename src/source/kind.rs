@@ -47,6 +47,8 @@ pub struct Flag {
     pub long: &'static str,
     pub short: Option<char>,
     pub help: &'static str,
+    /// `-h` shows it.
+    pub is_usual: bool,
     pub optional: bool,
     pub format: Option<Format>,
 }
@@ -57,6 +59,7 @@ impl Flag {
             long,
             short: None,
             help,
+            is_usual: false,
             optional: false,
             format: None,
         }
@@ -65,6 +68,13 @@ impl Flag {
     pub const fn short(self, letter: char) -> Self {
         Self {
             short: Some(letter),
+            ..self
+        }
+    }
+
+    pub const fn usual(self) -> Self {
+        Self {
+            is_usual: true,
             ..self
         }
     }

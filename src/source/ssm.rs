@@ -14,10 +14,7 @@ pub static KIND: Kind = Kind {
     key: "ssm",
     about: "A path in AWS Parameter Store.",
     subject: Subject::Name("PATH", |path| Arc::new(Parameters { path })),
-    flags: &[Flag::new(
-        "ssm",
-        "Every AWS Parameter Store parameter under PATH",
-    )],
+    flags: &[Flag::new("ssm", "Every AWS Parameter Store parameter under PATH").usual()],
     options: &[
         SourceOption::Prefix,
         SourceOption::Timeout,

@@ -11,10 +11,7 @@ pub static KIND: Kind = Kind {
     key: "vault",
     about: "A KV secret in Vault or OpenBao, as MOUNT/PATH.",
     subject: Subject::Name("PATH", |path| Arc::new(Secret { path })),
-    flags: &[Flag::new(
-        "vault",
-        "The keys of a KV secret in Vault or OpenBao",
-    )],
+    flags: &[Flag::new("vault", "The keys of a KV secret in Vault or OpenBao").usual()],
     options: &[
         SourceOption::Select,
         SourceOption::Prefix,

@@ -17,7 +17,8 @@ pub const GROUP: Group = Group {
         switch("clean", "Inherit nothing", |options| {
             options.request.plan.policy.clean = true
         })
-        .short('i'),
+        .short('i')
+        .usual(),
         valued(
             "keep",
             Text("GLOB"),
@@ -100,7 +101,8 @@ pub const GROUP: Group = Group {
                 options.request.plan.demands.required.push(name);
                 Ok(())
             },
-        ),
+        )
+        .usual(),
         valued(
             "config",
             File("PATH"),
@@ -125,7 +127,8 @@ pub const GROUP: Group = Group {
                 Ok(())
             },
         )
-        .short('p'),
+        .short('p')
+        .usual(),
         valued(
             "secret",
             Text("GLOB"),

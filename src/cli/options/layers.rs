@@ -28,7 +28,8 @@ pub const GROUP: Group = Group {
                 Ok(())
             },
         )
-        .short('e'),
+        .short('e')
+        .usual(),
         valued(
             "unset",
             Text("GLOB"),
@@ -48,6 +49,7 @@ pub fn flags_of(kind: &'static Kind) -> impl Iterator<Item = Flag> {
         long: flag.long,
         short: flag.short,
         help: flag.help,
+        is_usual: flag.is_usual,
         action: Action::Source(kind, flag),
     })
 }

@@ -19,21 +19,6 @@ use crate::support::console::Warnings;
 use crate::variable::split_assignment;
 pub use running::RunOptions;
 
-/// The flags that `-h` shows, so that it fits a screen.
-const USUAL: [&str; 11] = [
-    "file",
-    "dir",
-    "vault",
-    "ssm",
-    "env",
-    "clean",
-    "require",
-    "profile",
-    "supervise",
-    "watch",
-    "mask",
-];
-
 pub struct Group {
     heading: &'static str,
     /// The flags of these come first.
@@ -77,6 +62,8 @@ pub struct Flag {
     long: &'static str,
     short: Option<char>,
     help: &'static str,
+    /// `-h` shows only these, so that it fits a screen.
+    is_usual: bool,
     action: Action,
 }
 
@@ -103,6 +90,7 @@ const fn switch(long: &'static str, help: &'static str, apply: fn(&mut Options))
         long,
         short: None,
         help,
+        is_usual: false,
         action: Action::Switch(apply),
     }
 }
@@ -117,6 +105,7 @@ const fn valued(
         long,
         short: None,
         help,
+        is_usual: false,
         action: Action::Value(operand, apply),
     }
 }
@@ -125,6 +114,13 @@ impl Flag {
     const fn short(self, letter: char) -> Self {
         Self {
             short: Some(letter),
+            ..self
+        }
+    }
+
+    const fn usual(self) -> Self {
+        Self {
+            is_usual: true,
             ..self
         }
     }
@@ -142,7 +138,7 @@ impl Flag {
             .long(self.long)
             .short(self.short)
             .help(self.help)
-            .hide_short_help(!USUAL.contains(&self.long));
+            .hide_short_help(!self.is_usual);
         let Some(operand) = self.operand() else {
             return arg.action(ArgAction::SetTrue);
         };

@@ -41,7 +41,8 @@ pub const SUPERVISING: Group = Group {
             "Stay as the command's parent, and pass on its signals and status",
             |options| _ = options.run.supervised(),
         )
-        .short('s'),
+        .short('s')
+        .usual(),
         switch(
             "group",
             "Give the command its own process group, and signal all of it",
@@ -97,7 +98,8 @@ pub const SUPERVISING: Group = Group {
             "watch",
             "Restart the command when its environment changes",
             |options| options.run.watch = true,
-        ),
+        )
+        .usual(),
         valued(
             "watch-interval",
             Text("DURATION"),
@@ -111,7 +113,8 @@ pub const SUPERVISING: Group = Group {
             "mask",
             "Write *** for each secret in the command's output",
             |options| options.request.plan.handling.mask = Some(true),
-        ),
+        )
+        .usual(),
         switch(
             "no-mask",
             "Do not mask, though the project file says to",
