@@ -24,8 +24,6 @@ pub fn kind_of_file(documents: &[Node], reading: &Reading, entries: &[Entry]) ->
              _sensitive",
             "use --from-command 'terraform output -json | jq \"map_values(.value)\"'",
         )
-    } else if documents.iter().any(is_project_file) {
-        return Some(project_file_note());
     } else if documents.iter().any(is_compose_file) && entries.iter().any(has_reference) {
         (
             "this Compose file's values hold `${…}`, which is not expanded here",
@@ -35,11 +33,6 @@ pub fn kind_of_file(documents: &[Node], reading: &Reading, entries: &[Entry]) ->
         return None;
     };
     Some(Problem::note(cause).hint(hint))
-}
-
-pub fn project_file_note() -> Problem {
-    Problem::note("this is a project file, and is read as a plain tree: its sources are not loaded")
-        .hint("name it with -c")
 }
 
 fn is_secret(root: &Node) -> bool {
@@ -65,32 +58,6 @@ fn is_terraform_output(root: &Node) -> bool {
     };
     root.pairs()
         .is_some_and(|pairs| !pairs.is_empty() && pairs.iter().all(|pair| is_output(&pair.value)))
-}
-
-fn is_project_file(root: &Node) -> bool {
-    const KEYS: &str = "\
-         sources vars profiles include require rules clean keep unset secret public mask \
-         as-file only file-env vault-login aws-client";
-    const KINDS: [&str; 7] = [
-        "file",
-        "dir",
-        "command",
-        "vault",
-        "ssm",
-        "aws-secret",
-        "aws-profile",
-    ];
-    let names_a_source = |item: &Node| KINDS.iter().any(|kind| item.get(kind).is_some());
-    let has_sources = root
-        .get("sources")
-        .and_then(Node::items)
-        .is_some_and(|items| items.iter().any(names_a_source));
-    has_sources
-        && root
-            .pairs()
-            .unwrap_or_default()
-            .iter()
-            .all(|pair| KEYS.split(' ').any(|key| *key == *pair.key))
 }
 
 fn is_compose_file(root: &Node) -> bool {

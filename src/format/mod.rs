@@ -15,7 +15,6 @@ use std::time::Duration;
 
 use crate::problem::{Problem, Problems};
 use crate::variable::{Name, Secrecy, Value};
-pub use mistaken::project_file_note;
 use template::{Expand, Template};
 pub use text::{conflict, decode, quote};
 pub use tree::flatten;
@@ -127,6 +126,8 @@ pub struct Parsed {
     pub warnings: Vec<Problem>,
     /// Notes that only `check` prints.
     pub advice: Vec<Problem>,
+    /// The YAML or JSON that the entries were flattened from.
+    pub trees: Vec<Node>,
     /// How long ago it was fetched, if it came from the cache.
     pub cache_age: Option<Duration>,
 }
@@ -164,6 +165,7 @@ pub fn from_trees(
         return kubernetes::entries(documents, reading).map(Parsed::from);
     }
     let mut parsed = Parsed::from(flatten::entries(documents, reading)?);
+    parsed.trees = documents.into();
     parsed
         .warnings
         .extend(mistaken::kind_of_file(documents, reading, &parsed.entries));

@@ -6,10 +6,11 @@ use std::path::Path;
 use memchr::memmem;
 
 use crate::environment::{Environment, Provenance, Variable, is_typed_as_reference};
-use crate::format::{Content, Entry};
+use crate::format::{Content, Entry, Parsed};
 use crate::plan::Step;
 use crate::problem::Problem;
-use crate::source::SourceOption;
+use crate::project;
+use crate::source::{Source, SourceOption};
 use crate::support::limits;
 use crate::variable::holds;
 
@@ -37,6 +38,21 @@ pub fn on_step(steps: &[Step], entries: &[Entry], environment: &Environment) -> 
         }
     }
     notes
+}
+
+/// For a project file that was given as a source.
+pub fn project_as_source(source: &Source, parsed: &Parsed) -> Option<Problem> {
+    let name = source.reader.path().and_then(Path::file_name);
+    let has_its_name = name.is_some_and(|name| project::FILE_NAMES.iter().any(|own| name == *own));
+    let is_project = has_its_name && !parsed.entries.is_empty() && parsed.warnings.is_empty()
+        || parsed.trees.iter().any(project::is_project);
+    (is_project && source.reading.select.is_none()).then(|| {
+        Problem::note(
+            "this is a project file, and is read as a plain tree: its sources are not loaded",
+        )
+        .hint("name it with -c")
+        .in_source(&source.provenance.label)
+    })
 }
 
 pub fn hidden_dotenv() -> Problem {

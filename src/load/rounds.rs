@@ -186,7 +186,13 @@ impl Rounds<'_> {
 
     fn read_step(&mut self, index: usize) -> Result<Parsed, Unread> {
         match &self.plan.steps[index] {
-            Step::Source(source) => source.read(&mut self.context(index)),
+            Step::Source(source) => {
+                let mut parsed = source.read(&mut self.context(index))?;
+                parsed
+                    .warnings
+                    .extend(advice::project_as_source(source, &parsed));
+                Ok(parsed)
+            }
             Step::Computed(computed) => computed.read(&mut self.context(index)),
             Step::Literal(..) | Step::Unset(_) | Step::FillTemplates => Ok(Parsed::default()),
         }

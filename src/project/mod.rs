@@ -11,6 +11,7 @@ use crate::environment::Inherited;
 use crate::plan::Plan;
 use crate::problem::{self, Problems};
 use crate::support::file;
+pub use schema::is_project;
 pub use search::{FILE_NAMES, find};
 
 pub fn plan(

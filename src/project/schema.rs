@@ -46,6 +46,7 @@ const SECTION_KEYS: [&str; 15] = [
     "only",
     "file-env",
 ];
+const TOP_KEYS: [&str; 2] = ["profiles", "include"];
 const VAR_KINDS: [&str; 4] = ["command", "file", "template", "ref"];
 const VAR_OPTIONS: [&str; 3] = ["public", "timeout", "cache"];
 /// Those that wait for a program or a store.
@@ -101,6 +102,20 @@ impl Section {
 enum Level {
     Top,
     Profile,
+}
+
+/// Whether a file has sources, and no key that a project file could not have.
+pub fn is_project(root: &Node) -> bool {
+    let names_a_source = |item: &Node| KINDS.iter().any(|kind| item.get(kind.key).is_some());
+    let is_known = |pair: &Pair| {
+        SECTION_KEYS
+            .iter()
+            .chain(&TOP_KEYS)
+            .any(|key| **key == *pair.key)
+    };
+    let sources = root.get("sources").and_then(Node::items);
+    sources.is_some_and(|items| items.iter().any(names_a_source))
+        && root.pairs().unwrap_or_default().iter().all(is_known)
 }
 
 /// Reports every mistake, not only the first.
@@ -224,10 +239,7 @@ impl Reader<'_> {
             ("file-env", _) => plan.policy.file_env = globs()?,
             ("profiles", Level::Top) => {}
             (_, Level::Top) => {
-                return Err(unknown_key(
-                    pair,
-                    &[&SECTION_KEYS[..], &["profiles", "include"]].concat(),
-                ));
+                return Err(unknown_key(pair, &[&SECTION_KEYS[..], &TOP_KEYS].concat()));
             }
             (_, Level::Profile) => {
                 return Err(unknown_key(

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Context, Flag, Kind, Reader, Source, SourceOption, Subject, Unread, document};
-use crate::format::{self, Format, Parsed};
+use crate::format::{Format, Parsed};
 use crate::problem;
 use crate::support::file::Input;
 
@@ -74,17 +74,7 @@ impl Reader for File {
             Input::Stdin => (Some(files.read_stdin()?), None),
         };
         match bytes {
-            Some(bytes) => {
-                let mut parsed = document::parse(bytes.expose(), path, source, context)?;
-                let is_project_file = path
-                    .and_then(Path::file_name)
-                    .is_some_and(|name| name == "envx.yaml" || name == "envx.yml");
-                if is_project_file && parsed.warnings.is_empty() && source.reading.select.is_none()
-                {
-                    parsed.warnings.push(format::project_file_note());
-                }
-                Ok(parsed)
-            }
+            Some(bytes) => document::parse(bytes.expose(), path, source, context),
             None => Ok(Parsed::default()),
         }
     }
