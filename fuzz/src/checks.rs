@@ -3,8 +3,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use envx::crypt::sops::config::Creation;
-use envx::crypt::sops::document::Document;
-use envx::crypt::sops::edit::{Editor, Values};
+use envx::crypt::sops::document::{Document, Layout};
 use envx::crypt::sops::{DataKey, SopsFile};
 use envx::environment::{Builder, Built, Inherited, Policy, Precedence, Provenance};
 use envx::export::{self, Changes};
@@ -13,7 +12,7 @@ use envx::format::{self, Content, Entry, Format, Reading, decode};
 use envx::keys::recipient::Recipient;
 use envx::keys::{age_file, identity};
 use envx::mask::{Masker, Patterns, STARS, forms};
-use envx::variable::{Name, Secrecy, Value};
+use envx::variable::{Name, Secrecy, Value, Values};
 
 fn build(entries: &[Entry]) -> Built {
     let policy = Policy::default();
@@ -236,9 +235,9 @@ impl SopsSample {
             [("A", "one"), ("B", "two")]
                 .map(|(name, value)| (Name::known(name), Some(Value::new(value)))),
         );
-        let mut editor = Editor::create(&creation).unwrap();
-        editor.set(values.clone()).unwrap();
-        let text = editor.finish("2020-01-01T00:00:00Z").unwrap().into_bytes();
+        let mut document = Document::create(&creation, Format::Yaml).unwrap();
+        document.body.set_variables(&values).unwrap();
+        let text = document.seal(Layout::Kept).unwrap().text.into_bytes();
 
         let identities = identity::Identity::parse_all(key_file.as_bytes()).unwrap();
         let file = SopsFile::recognise(&text).unwrap().unwrap();
@@ -276,15 +275,13 @@ impl SopsSample {
             }
         }
         // An edit of whatever layout this is may be refused, and must not panic.
-        if let Ok(mut editor) = Editor::open(&file, DataKey::from_bytes(self.key.bytes()).unwrap())
-        {
-            let _ = editor.set(Values::from([(Name::known("A"), Some(Value::new("new")))]));
-            let _ = editor.unset(&Name::known("B"));
-            let _ = editor.finish("2020-01-02T00:00:00Z");
-        }
         if let Ok(mut document) = Document::open(&file, self.key.clone()) {
+            let new = Values::from([(Name::known("A"), Some(Value::new("new")))]);
+            let _ = document.body.set_variables(&new);
+            let _ = document.body.unset_variable(&Name::known("B"));
+            let _ = document.seal(Layout::Kept);
             let _ = document.set_plain_yaml(document.plain_yaml().as_bytes());
-            let _ = document.seal();
+            let _ = document.seal(Layout::AsSops);
         }
         true
     }

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::cli::secret::{FileArgs, SecretCommand, StoreArgs};
-use crate::crypt::sops::edit::{Editor, Values};
 use crate::environment::Inherited;
 use crate::format::WrappedValues;
 use crate::keys::recipient::{Recipient, same_key};
@@ -15,8 +14,8 @@ use crate::plan::{Request, Search, Step};
 use crate::problem::{Problem, printable};
 use crate::secret::change::Change;
 use crate::secret::rekey::{self, Rekeying};
-use crate::secret::sops_file::{EncryptedFile, IfMissing};
-use crate::secret::{diff, edit, git_setup, keygen, merge, ssm, target, vault};
+use crate::secret::sops_file::EncryptedFile;
+use crate::secret::{diff, edit, file_change, git_setup, keygen, merge, ssm, target, vault};
 use crate::source::{self, Resources};
 use crate::store::Access;
 use crate::store::aws::ClientChoice;
@@ -24,8 +23,8 @@ use crate::store::vault::Login;
 use crate::support::console::Warnings;
 use crate::support::file::{self, Input};
 use crate::support::prompt;
-use crate::sys::fd::{STDERR, STDIN};
-use crate::variable::{Name, Value, file_value};
+use crate::sys::fd::STDIN;
+use crate::variable::{Name, Value, Values, file_value};
 
 pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> {
     let find = |args| target::find(args, Request::default(), inherited).map(EncryptedFile::new);
@@ -137,12 +136,7 @@ fn write(
                 EncryptedFile::new(target::find(file, request, inherited)?),
                 change()?,
             );
-            let if_missing = if let Change::Unset(_) = change {
-                IfMissing::Fail
-            } else {
-                IfMissing::Create(recipients)
-            };
-            return Ok(file.with(|file| file.edit(if_missing, |editor| apply(&change, editor)))?);
+            return Ok(file.with(|file| file_change::apply(file, &change, recipients))?);
         }
     };
     if !recipients.is_empty() {
@@ -167,30 +161,6 @@ fn write(
             .as_slice(),
     );
     Ok(())
-}
-
-fn apply(change: &Change, editor: &mut Editor) -> Result<(), Problem> {
-    if let Change::Unset(name) = change {
-        return editor.unset(name);
-    }
-    let values = change.values(|name| editor.get(name).cloned())?;
-    if matches!(change, Change::Import(_)) && STDERR.is_terminal() {
-        editor.warnings.extend(note_on_replaced(&values, editor));
-    }
-    editor.warnings.extend(change.warning());
-    editor.set(values)
-}
-
-fn note_on_replaced(values: &Values, editor: &Editor) -> Option<Problem> {
-    let replaced: Vec<_> = values
-        .iter()
-        .filter(
-            |(name, new)| matches!((editor.get(name), new), (Some(old), Some(new)) if old != new),
-        )
-        .map(|(name, _)| name.to_string())
-        .collect();
-    (!replaced.is_empty())
-        .then(|| Problem::note(format!("these had other values: {}", replaced.join(", "))))
 }
 
 fn parse_recipients(texts: &[String]) -> Result<Vec<Recipient>, Problem> {

@@ -1,7 +1,7 @@
 //! Lines and columns.
 
 /// A place in a source. Both numbers count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Position {
     pub line: u32,
     pub column: Option<u32>,

@@ -3,10 +3,9 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use zeroize::Zeroizing;
 
-use crate::crypt::sops::edit::Values;
 use crate::problem::Problem;
 use crate::sys;
-use crate::variable::{Name, Value};
+use crate::variable::{Name, Value, Values};
 
 #[derive(Clone)]
 pub enum Change {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
 use super::editor;
-use super::sops_file::{self, EncryptedFile};
+use super::sops_file::{EncryptedFile, check_names};
 use crate::crypt::sops::document::merge::Merger;
-use crate::crypt::sops::document::{Document, Written, readers};
+use crate::crypt::sops::document::{Document, Exposed, Layout, Written, readers};
 use crate::format::{Reading, decode};
 use crate::keys::recipient::Recipient;
 use crate::problem::{Problem, label};
@@ -21,24 +21,12 @@ const MISTAKE_LINE: &str = "# envx: ";
 
 pub fn run(file: &mut EncryptedFile, recipients: Vec<Recipient>) -> Result<(), Problem> {
     let old = file.read(true)?;
-    let base = if old.expose().trim_ascii().is_empty() {
-        file.new_document(recipients)?
-    } else {
-        sops_file::refuse_strangers(
-            &sops_file::recognise(&decode::text(old.expose())?)?,
-            &recipients,
-        )?;
-        file.open(&old)?
-    };
+    let base = file.open_or_create(&old, recipients)?;
     let Some((edited, written)) = edit_until_right(file, &base)? else {
         return Ok(());
     };
-    let exposed = written.exposed.iter();
-    file.warnings.extend(exposed.map(|name| {
-        Problem::new(format!(
-            "{name} is stored in the clear, as the file's rule says"
-        ))
-    }));
+    file.warnings
+        .extend(written.exposed.iter().map(Exposed::warning));
     save(file, &old, &base, &edited, &written.text).map_err(|problem| {
         match keep_aside(&file.path, &written.text) {
             Some(path) => problem.reworded(|cause| {
@@ -60,7 +48,7 @@ fn edit_until_right(
 ) -> Result<Option<(Document, Written)>, Problem> {
     let name = Path::new(file.path.file_name().unwrap_or_default()).with_extension("yaml");
     let must_load = base
-        .seal()
+        .seal(Layout::AsSops)
         .is_ok_and(|written| check_names(&written.text, base).is_ok());
     let mut shown = Zeroizing::new(base.plain_yaml().into_bytes());
     let mut last_mistake = None;
@@ -121,17 +109,11 @@ fn take_in(text: &[u8], base: &Document, must_load: bool) -> Result<(Document, W
     if must_load {
         crate::format::flatten::entries(&crate::format::yaml::parse(text)?, &Reading::default())?;
     }
-    let written = edited.seal()?;
-    Ok((edited, written))
-}
-
-/// Whether envx can load what it has written: two keys may give one name.
-pub fn check_names(text: &str, document: &Document) -> Result<(), Problem> {
-    let plaintext = sops_file::recognise(text.as_bytes())?.decrypt(&document.key)?;
-    plaintext
-        .entries(&Reading::default())
-        .map(drop)
-        .map_err(Problem::without_position)
+    let written = edited.seal(Layout::AsSops)?;
+    match written.exposed.iter().find(|exposed| exposed.holds_secret) {
+        Some(exposed) => Err(exposed.refusal()),
+        None => Ok((edited, written)),
+    }
 }
 
 fn save(
@@ -163,7 +145,7 @@ fn save(
         )));
     }
     current.learn_from(base);
-    let merged = current.seal()?.text;
+    let merged = current.seal(Layout::AsSops)?.text;
     if check_names(text, edited).is_ok() {
         check_names(&merged, &current)?;
     }

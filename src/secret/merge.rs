@@ -2,15 +2,14 @@
 
 use std::path::Path;
 
-use super::edit::check_names;
-use super::sops_file::{self, EncryptedFile};
+use super::sops_file::{self, EncryptedFile, check_names};
 use super::versions::Versions;
 use crate::cli::secret::MergeArgs;
 use crate::crypt::sops::DataKey;
-use crate::crypt::sops::document::Document;
 use crate::crypt::sops::document::merge::{Merger, Side};
 use crate::crypt::sops::document::readers::{KeyHolder, beyond};
 use crate::crypt::sops::document::tree::Block;
+use crate::crypt::sops::document::{Document, Exposed, Layout};
 use crate::format::decode;
 use crate::problem::Problem;
 use crate::source::Resources;
@@ -119,14 +118,14 @@ fn merged(
         stores,
         runner,
     )?;
-    let written = result.seal()?;
-    if let Some(name) = written.exposed.first() {
+    let written = result.seal(Layout::AsSops)?;
+    if let Some(Exposed { name, .. }) = written.exposed.first() {
         return Err(Problem::new(format!(
             "cannot merge: the file's rule would leave {name} in the clear"
         )));
     }
     let loads = |side: &Document| {
-        side.seal()
+        side.seal(Layout::AsSops)
             .is_ok_and(|written| check_names(&written.text, side).is_ok())
     };
     match check_names(&written.text, &result) {

@@ -4,6 +4,7 @@ pub mod change;
 pub mod diff;
 pub mod edit;
 mod editor;
+pub mod file_change;
 pub mod git_setup;
 pub mod keygen;
 pub mod merge;

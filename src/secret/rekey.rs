@@ -1,6 +1,7 @@
 //! `envx secret rekey`.
 
 use super::sops_file::EncryptedFile;
+use crate::crypt::sops::document::Layout;
 use crate::crypt::sops::document::readers::{self, KeyHolder};
 use crate::crypt::sops::{DataKey, config};
 use crate::keys::recipient::Recipient;
@@ -49,7 +50,7 @@ pub fn run(file: &mut EncryptedFile, rekeying: Rekeying) -> Result<(), Problem> 
             stores,
             runner,
         )?;
-        file.write(&old, &document.seal()?.text)?;
+        file.write(&old, &document.seal(Layout::AsSops)?.text)?;
     }
     match rekeying {
         Rekeying::FromRules => console::print_lines(changes),

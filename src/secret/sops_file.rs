@@ -6,23 +6,16 @@ use std::path::PathBuf;
 
 use crate::crypt::sops::config::{self, Creation};
 use crate::crypt::sops::document::{Document, readers};
-use crate::crypt::sops::edit::Editor;
 use crate::crypt::sops::{DataKey, SopsFile};
-use crate::format::{Format, conflict, decode};
+use crate::format::{Format, Reading, conflict, decode};
 use crate::keys::recipient::{Recipient, same_key};
 use crate::problem::{Problem, Problems, label};
 use crate::source::Resources;
 use crate::support::atomic::{self, Access};
 use crate::support::console::Warnings;
 use crate::support::file::Files;
-use crate::support::{clock, limits};
+use crate::support::limits;
 use crate::variable::Value;
-
-pub enum IfMissing {
-    Fail,
-    /// For these recipients; if there are none, for the default ones.
-    Create(Vec<Recipient>),
-}
 
 pub struct EncryptedFile {
     pub path: PathBuf,
@@ -150,71 +143,22 @@ impl EncryptedFile {
         }
     }
 
-    /// Changes single values. The editor of lines knows YAML, so other formats go through that.
-    pub fn edit(
+    /// `bytes` are the file's. If there are none, the document is new, and for `recipients`.
+    pub fn open_or_create(
         &mut self,
-        if_missing: IfMissing,
-        change: impl FnOnce(&mut Editor) -> Result<(), Problem>,
-    ) -> Result<(), Problem> {
-        let _lock = self.lock()?;
-        let old = self.read(matches!(if_missing, IfMissing::Create(_)))?;
-        let old_text = decode::text(old.expose())?;
-        let is_new = matches!(if_missing, IfMissing::Create(_)) && old_text.trim_ascii().is_empty();
-        let (mut editor, format) = match if_missing {
-            IfMissing::Create(recipients) if is_new => self.create(recipients)?,
-            IfMissing::Create(recipients) => self.editor_of(&old_text, &recipients)?,
-            IfMissing::Fail => self.editor_of(&old_text, &[])?,
-        };
-        let before = editor.text().to_owned();
-        change(&mut editor)?;
-        self.warnings.append(&mut editor.warnings);
-        if !is_new && editor.text() == before {
-            return Ok(());
+        bytes: &Value,
+        recipients: Vec<Recipient>,
+    ) -> Result<Document, Problem> {
+        let text = decode::text(bytes.expose())?;
+        if text.trim_ascii().is_empty() {
+            return self.create(recipients);
         }
-        let key = editor.key().clone();
-        let text = editor.finish(&clock::now())?;
-        self.write(&old, &converted(&text, &key, format)?)
-    }
-
-    /// An empty file, not yet written.
-    pub fn new_document(&mut self, recipients: Vec<Recipient>) -> Result<Document, Problem> {
-        let (mut editor, format) = self.create(recipients)?;
-        self.warnings.append(&mut editor.warnings);
-        let key = editor.key().clone();
-        let mut document =
-            Document::open(&recognise(editor.finish(&clock::now())?.as_bytes())?, key)?;
-        document.format = format;
-        Ok(document)
-    }
-
-    fn editor_of(
-        &mut self,
-        text: &[u8],
-        recipients: &[Recipient],
-    ) -> Result<(Editor, Format), Problem> {
-        let file = recognise(text)?;
-        refuse_strangers(&file, recipients)?;
-        let key = self.key_of(&file)?;
-        if file.format == Format::Yaml {
-            return Ok((Editor::open(&file, key)?, file.format));
-        }
-        if file.decrypt(&key)?.wrapped_file().is_some()
-            && self.format_by_name() != Some(Format::Json)
-        {
-            return Err(
-                Problem::new("this SOPS file holds a whole file as one value")
-                    .hint("edit it with sops"),
-            );
-        }
-        let yaml = converted(decode::utf8(text)?, &key, Format::Yaml)?;
-        Ok((
-            Editor::open(&recognise(yaml.as_bytes())?, key)?,
-            file.format,
-        ))
+        refuse_strangers(&recognise(&text)?, &recipients)?;
+        self.open(bytes)
     }
 
     /// As sops tells it.
-    fn format_by_name(&self) -> Option<Format> {
+    pub fn format_by_name(&self) -> Option<Format> {
         let endings = [
             (".yaml", Format::Yaml),
             (".yml", Format::Yaml),
@@ -230,20 +174,21 @@ impl EncryptedFile {
         endings.into_iter().find(fits).map(|(_, format)| format)
     }
 
-    fn create(&mut self, recipients: Vec<Recipient>) -> Result<(Editor, Format), Problem> {
+    fn create(&mut self, recipients: Vec<Recipient>) -> Result<Document, Problem> {
         if self.path.extension().is_some_and(|ending| ending == "ini") {
             return Err(Problem::new(
                 "sops would read this name as INI, which envx does not write",
             )
             .hint("end the name in .yaml"));
         }
-        let mut editor = Editor::create(&self.creation(recipients)?)?;
+        let mut creation = self.creation(recipients)?;
+        self.warnings.append(&mut creation.warnings);
         if self.format_by_name().is_none() {
-            editor.warnings.push(Problem::new(
+            self.warnings.push(Problem::new(
                 "its name does not end in .yaml, so sops will need --input-type yaml for it",
             ));
         }
-        Ok((editor, self.format_by_name().unwrap_or(Format::Yaml)))
+        Document::create(&creation, self.format_by_name().unwrap_or(Format::Yaml))
     }
 
     fn creation(&mut self, recipients: Vec<Recipient>) -> Result<Creation, Problem> {
@@ -280,7 +225,7 @@ pub fn recognise(text: &[u8]) -> Result<SopsFile<'_>, Problem> {
     file.map_err(|problem| conflict::markers(text).unwrap_or(problem))
 }
 
-pub fn refuse_strangers(file: &SopsFile, recipients: &[Recipient]) -> Result<(), Problem> {
+fn refuse_strangers(file: &SopsFile, recipients: &[Recipient]) -> Result<(), Problem> {
     let is_known = |named: &Recipient| {
         file.metadata
             .age
@@ -296,13 +241,11 @@ pub fn refuse_strangers(file: &SopsFile, recipients: &[Recipient]) -> Result<(),
     )
 }
 
-/// Every value keeps its ciphertext.
-fn converted(text: &str, key: &DataKey, format: Format) -> Result<String, Problem> {
-    let file = recognise(text.as_bytes())?;
-    if file.format == format {
-        return Ok(text.into());
-    }
-    let mut document = Document::open(&file, key.clone())?;
-    document.format = format;
-    Ok(document.seal()?.text)
+/// Whether envx can load what it has written: two keys may give one name.
+pub fn check_names(text: &str, document: &Document) -> Result<(), Problem> {
+    let plaintext = recognise(text.as_bytes())?.decrypt(&document.key)?;
+    plaintext
+        .entries(&Reading::default())
+        .map(drop)
+        .map_err(Problem::without_position)
 }

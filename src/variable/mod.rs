@@ -7,6 +7,9 @@ mod value;
 pub use name::{Name, is_identifier_byte};
 pub use value::{Value, file_value, without_line_ending};
 
+/// Variables by name, where `None` unsets one.
+pub type Values = std::collections::BTreeMap<Name, Option<Value>>;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Secrecy {
     Secret,

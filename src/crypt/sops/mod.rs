@@ -1,12 +1,9 @@
 //! The SOPS format: a tree whose values are encrypted one by one, and a `sops` section.
 
-mod age_section;
 pub mod config;
 pub mod delegate;
 pub mod document;
-pub mod edit;
 mod envelope;
-mod leaves;
 mod lines;
 mod metadata;
 mod plaintext;

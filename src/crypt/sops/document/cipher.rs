@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use memchr::memmem;
 
-use super::tree::{Block, Member, Tree};
+use super::tree::{Block, History, Member, Tree};
 use crate::crypt::sops::envelope::{self, Contents, DataKey, ValueType};
 use crate::crypt::sops::rule::{Effect, Rule};
 use crate::format::tree::Style;
@@ -123,6 +123,7 @@ impl Opener<'_> {
             value,
             above,
             beside,
+            ..
         } in &mut block.members
         {
             let inner = if is_map {
@@ -194,8 +195,40 @@ pub struct Sealer<'a> {
     pub key: &'a DataKey,
     pub rule: &'a Rule,
     pub originals: Originals,
-    /// The places of the values that the rule leaves clear, and that were not clear before.
-    pub exposed: Vec<String>,
+    pub exposed: Vec<Exposed>,
+}
+
+/// A value that the rule leaves clear, and that was not clear before.
+pub struct Exposed {
+    pub name: String,
+    pub history: History,
+    pub is_text: bool,
+    /// The rule encrypts only what it matches, so nothing in the name asks for this.
+    pub is_unasked: bool,
+    /// It holds a value that is encrypted elsewhere in the file.
+    pub holds_secret: bool,
+}
+
+impl Exposed {
+    pub fn warning(&self) -> Problem {
+        Problem::new(format!(
+            "{} is stored in the clear, as the file's rule says",
+            self.name
+        ))
+    }
+
+    pub fn refusal(&self) -> Problem {
+        let reason = if self.holds_secret {
+            ", and it holds a secret"
+        } else {
+            ""
+        };
+        Problem::new(format!(
+            "this file's rule would leave {} unencrypted{reason}",
+            self.name
+        ))
+        .hint("use a name that the `encrypted_…` setting in its `sops` section matches")
+    }
 }
 
 impl Sealer<'_> {
@@ -215,6 +248,7 @@ impl Sealer<'_> {
             value,
             above,
             beside,
+            history,
         } in &mut block.members
         {
             let by_comment = self.comments(above.iter_mut().chain(beside), place, matched)?;
@@ -226,7 +260,10 @@ impl Sealer<'_> {
             };
             match value {
                 Tree::Null => {}
-                Tree::Leaf(text, style) => self.leaf(text, style, &inner, matched)?,
+                Tree::Leaf(text, style) if self.rule.encrypts(matched) => {
+                    self.leaf(text, style, &inner)?
+                }
+                Tree::Leaf(text, style) => self.leave_clear(text, *style, &inner, *history),
                 Tree::Map(block) => self.block(block, &inner, true, matched)?,
                 Tree::List(block) => self.block(block, &inner, false, matched)?,
             }
@@ -260,30 +297,23 @@ impl Sealer<'_> {
         Ok(matched)
     }
 
-    fn leaf(
-        &mut self,
-        text: &mut Value,
-        style: &mut Style,
-        place: &str,
-        matched: bool,
-    ) -> Result<(), Problem> {
+    fn leave_clear(&mut self, text: &Value, style: Style, place: &str, history: History) {
+        let original = self.originals.take(place, text, role_of(style));
+        if !text.is_empty() && !matches!(original, Some(Stored::Clear)) {
+            let is_unasked = self.rule.effect == Effect::Encrypts;
+            self.exposed.push(Exposed {
+                name: place.trim_end_matches(':').replace(':', "_"),
+                history,
+                is_text: text.expose_text().is_some(),
+                is_unasked,
+                holds_secret: is_unasked && self.originals.gives_away(text),
+            });
+        }
+    }
+
+    fn leaf(&mut self, text: &mut Value, style: &mut Style, place: &str) -> Result<(), Problem> {
         let original = self.originals.take(place, text, role_of(*style));
         if text.is_empty() {
-            return Ok(());
-        } else if !self.rule.encrypts(matched) {
-            if !matches!(original, Some(Stored::Clear)) {
-                let name = place.trim_end_matches(':').replace(':', "_");
-                // Under the other kind of rule, only a name that asks for it is left clear.
-                if self.rule.effect == Effect::Encrypts && self.originals.gives_away(text) {
-                    let problem = Problem::new(format!(
-                        "this file's rule would leave {name} unencrypted, and it holds a secret"
-                    ));
-                    return Err(problem.hint(
-                        "use a name that the `encrypted_…` setting in its `sops` section matches",
-                    ));
-                }
-                self.exposed.push(name);
-            }
             return Ok(());
         }
         let value_type = match (*style, text.expose_text().unwrap_or_default()) {

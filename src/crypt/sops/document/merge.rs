@@ -51,10 +51,9 @@ impl Merger {
             );
             let last = beside.pop_if(|_| matches!(value, Tree::Null | Tree::Leaf(..)));
             members.push(Member {
-                key: key.into(),
-                value,
                 above: [above, beside].concat(),
                 beside: last,
+                ..Member::new(key, value)
             });
         }
         Block {

@@ -1,17 +1,20 @@
 //! A whole SOPS file, decrypted, that can be changed in any way and written again in any of the
-//! three formats. `edit` changes single lines of a YAML file instead, and so keeps its layout.
+//! three formats. Every write of a SOPS file goes through [`Document::seal`].
 
 mod cipher;
 pub mod merge;
+mod patch;
 mod read;
 pub mod readers;
 pub mod tree;
+mod variables;
 mod write;
 
 use std::collections::HashSet;
 
+use super::config::Creation;
 use super::envelope::DataKey;
-use super::rule::{MAC_SETTING, Rule, SETTINGS};
+use super::rule::{DEFAULT_SETTING, MAC_SETTING, Rule, SETTINGS};
 use super::{SopsFile, walk};
 use crate::format::Format;
 use crate::format::tree::Style;
@@ -20,11 +23,14 @@ use crate::problem::Problem;
 use crate::store::Stores;
 use crate::support::clock;
 use crate::variable::Value;
+pub use cipher::Exposed;
 use cipher::{Originals, Sealer};
 use readers::KeyHolder;
 use tree::{Block, Member, Tree};
 
 const USUAL_INDENT: usize = 4;
+/// The release of sops that new files say they are from.
+const SOPS_VERSION: &str = "3.11.0";
 
 #[derive(Clone)]
 pub struct Document {
@@ -34,12 +40,20 @@ pub struct Document {
     section: Block,
     originals: Originals,
     indent: usize,
+    /// The text that it was read from, if that was YAML.
+    yaml: Option<Value>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    AsSops,
+    /// In YAML, only the lines of the variables that were set or unset change.
+    Kept,
 }
 
 pub struct Written {
     pub text: String,
-    /// The names that the file's rule leaves clear, and that were not clear before.
-    pub exposed: Vec<String>,
+    pub exposed: Vec<Exposed>,
 }
 
 /// A file's values as they are stored, and who can read it. It needs no key.
@@ -59,11 +73,7 @@ fn split(file: &SopsFile) -> Result<(Block, Block), Problem> {
                 ..
             },
         )) => {
-            let following = body
-                .members
-                .get_mut(index)
-                .map_or(&mut body.closing, |next| &mut next.above);
-            following.splice(..0, above);
+            body.comments_before(index).splice(..0, above);
             Ok((body, section))
         }
         _ => Err(Problem::new("its `sops` section is missing")),
@@ -71,6 +81,42 @@ fn split(file: &SopsFile) -> Result<(Block, Block), Problem> {
 }
 
 impl Document {
+    /// One with no values, under a new data key.
+    pub fn create(creation: &Creation, format: Format) -> Result<Self, Problem> {
+        let key = DataKey::generate()?;
+        let mut holders = Vec::new();
+        for recipient in &creation.recipients {
+            let wrapped = recipient.wrap(key.bytes())?;
+            holders.push(KeyHolder::new(
+                "age",
+                [("recipient", &*recipient.text), ("enc", &wrapped)],
+            ));
+        }
+        let mut section = Block::default();
+        KeyHolder::replace_all(&mut section, &holders);
+        // `seal` fills these two in.
+        section.set("lastmodified", Tree::Null);
+        section.set("mac", Tree::string(key.seal_text("", "")?));
+        let (name, setting) = creation
+            .setting
+            .as_ref()
+            .map_or(DEFAULT_SETTING, |(name, text)| (name, text));
+        section.set(name, Tree::string(setting));
+        if creation.mac_only_encrypted {
+            section.set(MAC_SETTING, Tree::Leaf(Value::new("true"), Style::Bare));
+        }
+        section.set("version", Tree::string(SOPS_VERSION));
+        Ok(Self {
+            body: Block::default(),
+            format,
+            key,
+            section,
+            originals: Originals::default(),
+            indent: USUAL_INDENT,
+            yaml: None,
+        })
+    }
+
     /// Checks the MAC first, so that a change never blesses tampering.
     pub fn open(file: &SopsFile, key: DataKey) -> Result<Self, Problem> {
         file.decrypt(&key)?;
@@ -101,6 +147,7 @@ impl Document {
             section,
             originals,
             indent: indent.filter(|indent| *indent > 1).unwrap_or(USUAL_INDENT),
+            yaml: (file.format == Format::Yaml).then(|| Value::new(file.text)),
         })
     }
 
@@ -177,7 +224,7 @@ impl Document {
     }
 
     /// The encrypted text. It has been read back, and gives the same values.
-    pub fn seal(&self) -> Result<Written, Problem> {
+    pub fn seal(&self, layout: Layout) -> Result<Written, Problem> {
         let rule = Rule::new(|name| self.section.text_at(name).filter(|text| !text.is_empty()))?;
         let mut sealer = Sealer {
             key: &self.key,
@@ -189,28 +236,17 @@ impl Document {
         sealer.encrypt(&mut body)?;
         section.set("lastmodified", Tree::string(&now));
 
-        let unkept = || {
-            Problem::new("envx cannot write this so that it reads back the same")
-                .hint("edit it with sops")
-        };
-        let draft = self.render(&body, &section)?;
-        let draft = SopsFile::recognise(draft.as_bytes())
-            .ok()
-            .flatten()
-            .ok_or_else(unkept)?;
-        let mac = walk::open(&draft, &rule, &self.key)
-            .map_err(|_| unkept())?
-            .mac;
+        let draft = self.render(&body, &section, layout)?;
+        let opened = recognised(&draft).and_then(|draft| walk::open(&draft, &rule, &self.key).ok());
+        let mac = opened.ok_or_else(unwritable)?.mac;
         section.set("mac", Tree::string(self.key.seal_text(mac, &now)?));
 
-        let text = self.render(&body, &section)?;
-        let file = SopsFile::recognise(text.as_bytes())
-            .ok()
-            .flatten()
-            .ok_or_else(unkept)?;
-        let read_back = Self::open(&file, self.key.clone()).map_err(|_| unkept())?;
-        if read_back.body.variables() != self.body.variables() {
-            return Err(unkept());
+        let text = self.render(&body, &section, layout)?;
+        let read_back = recognised(&text).and_then(|file| Self::open(&file, self.key.clone()).ok());
+        if read_back.is_none_or(|read_back| {
+            sorted_variables(&read_back.body) != sorted_variables(&self.body)
+        }) {
+            return Err(unwritable());
         }
         Ok(Written {
             text,
@@ -218,7 +254,13 @@ impl Document {
         })
     }
 
-    fn render(&self, body: &Block, section: &Block) -> Result<String, Problem> {
+    fn render(&self, body: &Block, section: &Block, layout: Layout) -> Result<String, Problem> {
+        if let Some(original) = self.yaml.as_ref().filter(|_| layout == Layout::Kept) {
+            let patched = original
+                .expose_text()
+                .and_then(|original| patch::yaml(original, body, section));
+            return patched.ok_or_else(unwritable);
+        }
         let whole = || {
             let section = Member {
                 above: body.closing.clone(),
@@ -232,6 +274,20 @@ impl Document {
             Format::Dotenv => write::dotenv(body, section),
         }
     }
+}
+
+fn unwritable() -> Problem {
+    Problem::new("envx cannot write this so that it reads back the same").hint("edit it with sops")
+}
+
+fn recognised(text: &str) -> Option<SopsFile<'_>> {
+    SopsFile::recognise(text.as_bytes()).ok()?
+}
+
+fn sorted_variables(body: &Block) -> Vec<(String, Option<&Value>)> {
+    let mut variables = body.variables();
+    variables.sort();
+    variables
 }
 
 fn for_each_leaf(block: &mut Block, visit: &mut dyn FnMut(&Value, &mut Style)) {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::tree::{Block, Member, Tree};
+use super::tree::{Block, History, Member, Tree};
 use crate::crypt::sops::{envelope, syntax};
 use crate::format::tree::{Kind, Node, Style, refuse_repeated_keys};
 use crate::format::{Format, json, yaml};
@@ -86,6 +86,7 @@ impl Reader {
         next_line: u32,
     ) -> Member {
         let mut member = Member::new(key, Tree::Null);
+        member.history = History::Kept(start);
         let is_beside = |comment: Position| comment.line == start.line && comment.line < next_line;
         let children: Vec<_> = match &node.kind {
             Kind::Map(pairs) => pairs

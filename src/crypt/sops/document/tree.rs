@@ -1,6 +1,7 @@
 //! The content of a SOPS file, with its comments, in a form that can be changed.
 
 use crate::format::tree::Style;
+use crate::problem::Position;
 use crate::variable::Value;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +20,7 @@ pub struct Block {
     pub closing: Vec<Value>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Member {
     /// Empty in a list.
     pub key: String,
@@ -27,6 +28,22 @@ pub struct Member {
     /// Each is the text after `#`.
     pub above: Vec<Value>,
     pub beside: Option<Value>,
+    pub history: History,
+}
+
+/// What has become of a member since its file was read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum History {
+    New,
+    Kept(Position),
+    Changed(Position),
+}
+
+impl PartialEq for Member {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.key, &self.value, &self.above, &self.beside)
+            == (&other.key, &other.value, &other.above, &other.beside)
+    }
 }
 
 impl Member {
@@ -36,7 +53,13 @@ impl Member {
             value,
             above: Vec::new(),
             beside: None,
+            history: History::New,
         }
+    }
+
+    /// Whether it is YAML's `<<`, whose keys count as those of the map that it is in.
+    pub fn is_merge(&self) -> bool {
+        self.key == "<<" && matches!(self.value, Tree::Map(_) | Tree::List(_))
     }
 }
 
@@ -87,6 +110,13 @@ impl Block {
         } else {
             None
         }
+    }
+
+    /// Those above the member at `index`, or past the last one, those that close the block.
+    pub fn comments_before(&mut self, index: usize) -> &mut Vec<Value> {
+        self.members
+            .get_mut(index)
+            .map_or(&mut self.closing, |member| &mut member.above)
     }
 
     pub fn set(&mut self, key: &str, value: Tree) {

@@ -30,9 +30,7 @@ impl Yaml {
                 .above
                 .iter()
                 .for_each(|comment| self.line(depth, &format!("#{}", lossy(comment))));
-            let is_merge =
-                member.key == "<<" && matches!(member.value, Tree::Map(_) | Tree::List(_));
-            let key = if is_merge {
+            let key = if member.is_merge() {
                 "!!merge <<".into()
             } else {
                 quote::yaml_key(&member.key)
@@ -130,6 +128,19 @@ impl Yaml {
     }
 }
 
+/// A scalar that takes one line, whatever it holds.
+pub fn yaml_on_one_line(tree: &Tree) -> String {
+    let Tree::Leaf(text, style) = tree else {
+        return "null".into();
+    };
+    let text = lossy(text);
+    if *style == Style::Bare || text.starts_with(envelope::PREFIX) && needs_no_quotes(&text) {
+        text
+    } else {
+        quote::json(&text)
+    }
+}
+
 fn lossy(text: &Value) -> String {
     String::from_utf8_lossy(text.expose()).into()
 }
@@ -222,6 +233,7 @@ pub fn dotenv(body: &Block, section: &Block) -> Result<String, Problem> {
         value,
         above,
         beside,
+        ..
     } in &body.members
     {
         let Tree::Leaf(value, _) = value else {
