@@ -12,7 +12,7 @@ use crate::format::json;
 use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::Problem;
-use crate::store::http::{self, Method, Reply, Request, Url};
+use crate::store::http::{self, Method, Repeat, Reply, Request, Url};
 use crate::support::limits;
 use crate::variable::Value;
 
@@ -40,8 +40,9 @@ impl Api {
         format!("aws {} {} {key_id:?}", self.endpoint.base(), self.region)
     }
 
-    pub fn post(&self, content_type: &str, body: String) -> Request {
-        Request::new(Method::POST, self.endpoint.clone()).body(content_type, Value::new(body))
+    pub fn post(&self, content_type: &str, body: String, repeat: Repeat) -> Request {
+        Request::new(Method::POST, self.endpoint.clone(), repeat)
+            .body(content_type, Value::new(body))
     }
 
     pub fn send(&self, request: &Request, deadline: &Deadline) -> Result<Reply, Problem> {
@@ -54,7 +55,7 @@ impl Api {
             ),
             None => request.clone(),
         };
-        self.http.send(signed, refusal::prospect, deadline)
+        self.http.send(signed, refusal::retry, deadline)
     }
 
     pub fn refused(&self, reply: &Reply, action: &str) -> Problem {
@@ -103,7 +104,7 @@ impl Api {
 
     fn ask(&self, operation: &Operation, deadline: &Deadline) -> Result<Option<Reply>, Problem> {
         let request = self
-            .post("application/x-amz-json-1.1", operation.body())
+            .post("application/x-amz-json-1.1", operation.body(), Repeat::Safe)
             .header(
                 "x-amz-target",
                 format!("{}.{}", self.service.target, operation.action),

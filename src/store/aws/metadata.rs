@@ -7,7 +7,7 @@ use super::credentials::Credentials;
 use super::settings::Settings;
 use crate::job::Deadline;
 use crate::problem::Problem;
-use crate::store::http::{self, Method, Patience, Prospect, Proxies, Reply, Request, Url};
+use crate::store::http::{self, Method, Patience, Proxies, Repeat, Reply, Request, Retry, Url};
 use crate::support::{duration, file};
 use crate::variable::Value;
 
@@ -37,7 +37,7 @@ pub fn container_address(settings: &Settings) -> Result<Url, Problem> {
 }
 
 pub fn container_credentials(settings: &Settings, deadline: &Deadline) -> Result<Value, Problem> {
-    let mut request = Request::new(Method::GET, container_address(settings)?);
+    let mut request = Request::new(Method::GET, container_address(settings)?, Repeat::Safe);
     let token = match settings
         .inherited
         .path("AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE")
@@ -54,7 +54,7 @@ pub fn container_credentials(settings: &Settings, deadline: &Deadline) -> Result
     let hint = "check the task's role or the pod's identity, and the AWS_CONTAINER_* variables";
     let mut client = http::Client::new(settings.trust(), Proxies::default(), hint);
     client.patience.connection = Duration::from_secs(2);
-    let reply = client.send(|| request.clone(), Prospect::of_status, deadline)?;
+    let reply = client.send(|| request.clone(), Retry::of_status, deadline)?;
     credentials_in(&reply).map_err(|problem| problem.hint(hint))
 }
 
@@ -125,9 +125,13 @@ impl<'a> Instance<'a> {
             reply: timeout,
             attempts_unanswered: attempts.unwrap_or(1),
         };
-        let request = Request::new(Method::PUT, address.join("/latest/api/token")?)
-            .header("x-aws-ec2-metadata-token-ttl-seconds", "300");
-        let reply = client.send(|| request.clone(), Prospect::of_status, deadline)?;
+        let request = Request::new(
+            Method::PUT,
+            address.join("/latest/api/token")?,
+            Repeat::Safe,
+        )
+        .header("x-aws-ec2-metadata-token-ttl-seconds", "300");
+        let reply = client.send(|| request.clone(), Retry::of_status, deadline)?;
         if !reply.is_success() {
             return Err(Problem::new(format!(
                 "{} gave no IMDSv2 token (status {})",
@@ -144,10 +148,10 @@ impl<'a> Instance<'a> {
     }
 
     fn get(&self, path: &str) -> Result<Reply, Problem> {
-        let request = Request::new(Method::GET, self.address.join(path)?)
+        let request = Request::new(Method::GET, self.address.join(path)?, Repeat::Safe)
             .secret_header("x-aws-ec2-metadata-token", &self.token);
         self.client
-            .send(|| request.clone(), Prospect::of_status, self.deadline)
+            .send(|| request.clone(), Retry::of_status, self.deadline)
     }
 
     fn first_line(&self, path: &str) -> Result<Option<String>, Problem> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::format::tree::Node;
 use crate::problem::Problem;
-use crate::store::http::{Prospect, Reply};
+use crate::store::http::{Reply, Retry};
 
 const THROTTLING: [&str; 6] = [
     "Throttling",
@@ -47,11 +47,11 @@ pub fn xml_text(reply: &Reply, element: &str) -> Option<String> {
     )
 }
 
-pub fn prospect(reply: &Reply) -> Prospect {
+pub fn retry(reply: &Reply) -> Retry {
     match &*Refusal::of(reply).code {
-        code if THROTTLING.contains(&code) => Prospect::Throttled,
-        "IDPCommunicationError" | "RequestTimeout" | "RequestTimeoutException" => Prospect::Fair,
-        _ => Prospect::of_status(reply),
+        code if THROTTLING.contains(&code) => Retry::Throttled,
+        "IDPCommunicationError" | "RequestTimeout" | "RequestTimeoutException" => Retry::Transient,
+        _ => Retry::of_status(reply),
     }
 }
 
@@ -152,7 +152,7 @@ impl Refusal {
                 "STS refuses a session of this length".into(),
                 "ask for a shorter one, or raise the role's MaxSessionDuration",
             ),
-            _ if prospect(reply) == Prospect::Throttled => because(
+            _ if retry(reply) == Retry::Throttled => because(
                 format!(
                     "{} throttled the request until the time limit",
                     reply.origin

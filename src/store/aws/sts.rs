@@ -8,7 +8,7 @@ use super::credentials::Credentials;
 use super::refusal::xml_text;
 use crate::job::Deadline;
 use crate::problem::Problem;
-use crate::store::http;
+use crate::store::http::{self, Repeat};
 use crate::variable::Value;
 
 /// What goes with a step, beside the signature.
@@ -62,6 +62,11 @@ pub fn exchange(
     let request = api.post(
         "application/x-www-form-urlencoded; charset=utf-8",
         http::form(&fields),
+        if matches!(proof, Proof::Code(_)) {
+            Repeat::Unsafe
+        } else {
+            Repeat::Safe
+        },
     );
     let reply = api.send(
         &request.hiding(secret.map(|(_, value)| value.clone()).as_slice()),

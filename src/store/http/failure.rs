@@ -5,7 +5,7 @@ use std::io;
 use rustls::CertificateError;
 use ureq::{Error, Timeout};
 
-use super::{Prospect, Trust};
+use super::{Retry, Trust};
 use crate::problem::Problem;
 use crate::support::limits;
 
@@ -68,11 +68,11 @@ impl Failure {
         }
     }
 
-    pub fn prospect(&self) -> Prospect {
+    pub fn retry(&self) -> Retry {
         match self {
-            Self::Dropped => Prospect::Fair,
-            Self::Unreachable(_) | Self::Silent | Self::CutShort => Prospect::Poor,
-            _ => Prospect::Final,
+            Self::Dropped => Retry::Transient,
+            Self::Unreachable(_) | Self::Silent | Self::CutShort => Retry::Unreachable,
+            _ => Retry::Never,
         }
     }
 
@@ -88,7 +88,7 @@ impl Failure {
                 .reworded(|cause| format!("{server} is unreachable: {cause}"))
                 .hint(address_hint),
             Self::Silent => said("timed out: it did not answer within the time limit"),
-            Self::Dropped => said("dropped the connection, each time that envx tried"),
+            Self::Dropped => said("dropped the connection"),
             Self::CutShort => said("sent a reply that was cut short"),
             Self::Endless => {
                 limits::too_large().reworded(|cause| format!("the reply from {server} is {cause}"))

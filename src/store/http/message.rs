@@ -14,8 +14,17 @@ const LONGEST_QUOTE: usize = 400;
 /// A shorter one could not be told from the server's own words.
 const SHORTEST_HIDDEN: usize = 4;
 
+/// Whether a request may be sent again when the server may have acted on it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Repeat {
+    Safe,
+    /// It spends something, such as a one-use secret or an MFA code, or makes something new.
+    Unsafe,
+}
+
 #[derive(Clone)]
 pub struct Request {
+    pub repeat: Repeat,
     pub method: Method,
     pub url: Url,
     pub headers: Vec<(String, Value)>,
@@ -26,8 +35,9 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(method: Method, url: Url) -> Self {
+    pub fn new(method: Method, url: Url, repeat: Repeat) -> Self {
         Self {
+            repeat,
             method,
             url,
             headers: Vec::new(),

@@ -1,8 +1,10 @@
 //! HTTP for the stores: time limits, retries and redirects here, and `proxy` and `tls` beside it.
 
 mod failure;
+mod forwarding;
 mod message;
 mod proxy;
+mod retry;
 mod tls;
 mod url;
 
@@ -24,17 +26,14 @@ use crate::support::limits;
 use crate::sys;
 use crate::variable::Value;
 use failure::Failure;
-pub use message::{Reply, Request};
+pub use message::{Repeat, Reply, Request};
 pub use proxy::Proxies;
+pub use retry::{Retry, jittered};
 pub use tls::{ClientCertificate, Roots, Trust};
 pub use ureq::http::Method;
 pub use url::{Url, encode, encode_path, form};
 
 const MOST_REDIRECTS: usize = 3;
-const FIRST_PAUSE: Duration = Duration::from_millis(50);
-const LONGEST_PAUSE: Duration = Duration::from_secs(2);
-/// A throttled request waits longer, so that a crowd of tasks spreads out.
-const LONGEST_PAUSE_IN_A_CROWD: Duration = Duration::from_secs(10);
 
 /// How long one server is worth waiting for, within the source's time limit.
 #[derive(Clone, Copy)]
@@ -53,54 +52,6 @@ impl Default for Patience {
             attempts_unanswered: u32::MAX,
         }
     }
-}
-
-/// Whether trying again may help.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Prospect {
-    Final,
-    /// The server is not there, or breaks off its replies.
-    Poor,
-    /// It failed, or dropped the connection.
-    Fair,
-    /// It asks us to slow down.
-    Throttled,
-}
-
-impl Prospect {
-    pub fn of_status(reply: &Reply) -> Self {
-        match reply.status {
-            429 => Self::Throttled,
-            500 | 502..=599 => Self::Fair,
-            _ => Self::Final,
-        }
-    }
-
-    fn attempts(self) -> u32 {
-        match self {
-            Self::Final => 1,
-            Self::Poor => 3,
-            Self::Fair => 8,
-            Self::Throttled => u32::MAX,
-        }
-    }
-
-    /// It doubles each time.
-    fn pause_after(self, attempts: u32) -> Duration {
-        let longest = if self == Self::Throttled {
-            LONGEST_PAUSE_IN_A_CROWD
-        } else {
-            LONGEST_PAUSE
-        };
-        jittered((FIRST_PAUSE * (1 << (attempts - 1).min(16))).min(longest))
-    }
-}
-
-/// Cut by up to half, at random, so that clients which failed together do not return together.
-pub fn jittered(pause: Duration) -> Duration {
-    let mut jitter = [0];
-    let _ = sys::fill_random(&mut jitter);
-    pause.mul_f32(1.0 - f32::from(jitter[0]) / 510.0)
 }
 
 /// It does no work until its first request, and keeps its connections open until it is dropped.
@@ -129,7 +80,7 @@ impl Client {
     pub fn send(
         &self,
         request: impl Fn() -> Request,
-        judge: impl Fn(&Reply) -> Prospect,
+        judge: impl Fn(&Reply) -> Retry,
         deadline: &Deadline,
     ) -> Result<Reply, Problem> {
         let (mut attempts, mut failures) = (0, 0);
@@ -138,13 +89,16 @@ impl Client {
             attempts += 1;
             let mut request = request();
             let result = self.follow_redirects(&mut request, deadline);
-            let prospect = result.as_ref().map_or_else(Failure::prospect, &judge);
+            let retry = result.as_ref().map_or_else(Failure::retry, &judge);
             let asked_for = result.as_ref().ok().and_then(Reply::retry_after);
-            let pause = prospect.pause_after(attempts) + asked_for.unwrap_or_default();
+            let pause = retry.pause_after(attempts) + asked_for.unwrap_or_default();
             // Throttling uses up only time.
-            failures += u32::from(prospect != Prospect::Throttled);
+            failures += u32::from(retry != Retry::Throttled);
             let has_patience = result.is_ok() || failures < self.patience.attempts_unanswered;
-            let may_retry = has_patience && failures < prospect.attempts();
+            let was_not_served =
+                retry == Retry::Throttled || matches!(result, Err(Failure::Unreachable(_)));
+            let may_repeat = request.repeat == Repeat::Safe || was_not_served;
+            let may_retry = may_repeat && has_patience && failures < retry.attempts();
             if may_retry && deadline.pause(pause) {
                 last_reply = result.ok();
                 continue;
@@ -182,17 +136,24 @@ impl Client {
     }
 
     fn exchange(&self, request: &Request, deadline: &Deadline) -> Result<Reply, Failure> {
-        let mut head = http::Request::builder()
-            .method(request.method.clone())
-            .uri(request.url.uri());
+        let mut proxy = self
+            .proxies
+            .for_url(&request.url)
+            .map_err(Failure::Setting)?;
+        let mut head = http::Request::builder().method(request.method.clone());
+        // A proxy gets a plain request as it is, and only TLS needs a tunnel.
+        head = match proxy.take_if(|_| !request.url.is_https()) {
+            Some(proxy) => forwarding::address(head, request, &proxy),
+            None => head.uri(request.url.uri()),
+        };
         for (name, value) in &request.headers {
             let value = HeaderValue::from_bytes(value.expose());
             head = head.header(name, value.map_err(|_| Failure::BadHeader(name.clone()))?);
         }
         let mut response = if request.method == Method::GET {
-            self.run(head.body(()), &request.url, deadline)?
+            self.run(head.body(()), proxy, deadline)?
         } else {
-            self.run(head.body(request.body.expose()), &request.url, deadline)?
+            self.run(head.body(request.body.expose()), proxy, deadline)?
         };
         let mut body = Zeroizing::new(Vec::with_capacity(16 << 10));
         let mut reader = response
@@ -210,13 +171,13 @@ impl Client {
     fn run(
         &self,
         request: http::Result<http::Request<impl ureq::AsSendBody>>,
-        url: &Url,
+        tunnel: Option<ureq::Proxy>,
         deadline: &Deadline,
     ) -> Result<http::Response<ureq::Body>, Failure> {
         let agent = self.agent.get_or_init(|| self.new_agent());
         let configured = agent
             .configure_request(request.map_err(ureq::Error::from)?)
-            .proxy(self.proxies.for_url(url).map_err(Failure::Setting)?)
+            .proxy(tunnel)
             .timeout_global(deadline.remaining());
         Ok(agent.run(configured.build())?)
     }
@@ -235,7 +196,8 @@ impl Client {
         let connector =
             ().chain(ConnectProxyConnector::default())
                 .chain(TcpConnector::default())
-                .chain(tls::Connector::new(self.trust.clone()));
+                .chain(tls::Connector::new(self.trust.clone()))
+                .chain(forwarding::Connector);
         Agent::with_parts(config.build(), connector, HostResolver)
     }
 

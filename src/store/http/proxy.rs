@@ -20,9 +20,24 @@ pub struct Proxies {
 }
 
 impl Proxies {
+    /// As Python has them: a name in lower case wins.
     pub fn usual(inherited: Inherited) -> Self {
-        let first = |names: [&'static str; 2]| {
-            names
+        Self::from_names(inherited, |[lower, upper]| [lower, upper])
+    }
+
+    /// As Go has them: a name in upper case wins, and loopback is spared.
+    pub fn as_in_go(inherited: Inherited) -> Self {
+        let mut proxies = Self::from_names(inherited, |[lower, upper]| [upper, lower]);
+        proxies.exceptions += ",localhost,127.0.0.0/8,::1";
+        proxies
+    }
+
+    fn from_names(
+        inherited: Inherited,
+        in_order: fn([&'static str; 2]) -> [&'static str; 2],
+    ) -> Self {
+        let first = |names| {
+            in_order(names)
                 .into_iter()
                 .find_map(|name| Some((name, inherited.text(name)?)))
         };
@@ -31,12 +46,6 @@ impl Proxies {
             https: first(["https_proxy", "HTTPS_PROXY"]),
             exceptions: first(["no_proxy", "NO_PROXY"]).unwrap_or_default().1,
         }
-    }
-
-    /// As programs written in Go have it.
-    pub fn sparing_loopback(mut self) -> Self {
-        self.exceptions += ",localhost,127.0.0.0/8,::1";
-        self
     }
 
     pub fn always(setting: Setting) -> Self {

@@ -7,7 +7,7 @@ use super::settings::{Settings, Token};
 use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
-use crate::store::http::{self, Method, Prospect, Reply, Request, Url};
+use crate::store::http::{self, Method, Repeat, Reply, Request, Retry, Url};
 use crate::variable::Value;
 
 pub struct Client {
@@ -92,8 +92,13 @@ impl Client {
         Body(text, secrets): Body,
         deadline: &Deadline,
     ) -> Result<Reply, Problem> {
-        let mut request =
-            Request::new(method, self.address.join(&format!("/v1/{path}"))?).hiding(secrets);
+        let repeat = if path.ends_with("/login") && token.is_none() {
+            Repeat::Unsafe
+        } else {
+            Repeat::Safe
+        };
+        let mut request = Request::new(method, self.address.join(&format!("/v1/{path}"))?, repeat)
+            .hiding(secrets);
         request.follows_redirects = true;
         request.headers.clone_from(&self.headers);
         if let Some(token) = token {
@@ -102,7 +107,7 @@ impl Client {
         if !text.is_empty() {
             request = request.body("application/json", Value::new(text));
         }
-        self.http.send(|| request.clone(), prospect, deadline)
+        self.http.send(|| request.clone(), retry, deadline)
     }
 
     fn token(&self, deadline: &Deadline) -> Result<Option<Token>, Problem> {
@@ -262,12 +267,12 @@ fn is_sealed(reply: &Reply) -> bool {
     reply.status == 503 && words(reply).contains("sealed")
 }
 
-fn prospect(reply: &Reply) -> Prospect {
+fn retry(reply: &Reply) -> Retry {
     match reply.status {
-        _ if is_sealed(reply) => Prospect::Final,
+        _ if is_sealed(reply) => Retry::Never,
         // A replica has yet to catch up.
-        412 => Prospect::Fair,
-        _ => Prospect::of_status(reply),
+        412 => Retry::Transient,
+        _ => Retry::of_status(reply),
     }
 }
 

@@ -7,7 +7,9 @@ use crate::format::json;
 use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
-use crate::store::http::{self, Method as Verb, Prospect, Proxies, Request, Roots, Trust, Url};
+use crate::store::http::{
+    self, Method as Verb, Proxies, Repeat, Request, Retry, Roots, Trust, Url,
+};
 use crate::support::file;
 use crate::variable::Value;
 
@@ -153,15 +155,15 @@ impl Login {
             address.push(if address.contains('?') { '&' } else { '?' });
             address += &http::form(&[("audience", audience.clone())]);
         }
-        let request = Request::new(Verb::GET, Url::parse(&address, GITHUB_URL)?)
+        let request = Request::new(Verb::GET, Url::parse(&address, GITHUB_URL)?, Repeat::Safe)
             .secret_header("authorization", &Value::new(format!("Bearer {bearer}")));
         let trust = Trust::new(Roots::system(inherited), "SSL_CERT_FILE");
         let client = http::Client::new(
             trust,
-            Proxies::usual(inherited).sparing_loopback(),
+            Proxies::as_in_go(inherited),
             format!("check {GITHUB_URL}"),
         );
-        let reply = client.send(|| request.clone(), Prospect::of_status, deadline)?;
+        let reply = client.send(|| request.clone(), Retry::of_status, deadline)?;
         if !reply.is_success() {
             let problem = Problem::new(format!(
                 "GitHub gave no OIDC token (status {})",

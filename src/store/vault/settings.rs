@@ -117,10 +117,7 @@ impl Settings {
         let own_proxy = ["VAULT_PROXY_ADDR", "VAULT_HTTP_PROXY"]
             .into_iter()
             .find_map(|variable| Some((variable, self.text(variable)?)));
-        let proxies = own_proxy.map_or_else(
-            || Proxies::usual(self.0).sparing_loopback(),
-            Proxies::always,
-        );
+        let proxies = own_proxy.map_or_else(|| Proxies::as_in_go(self.0), Proxies::always);
         let hint = match self.text("VAULT_ADDR") {
             Some(_) => format!("check {}, and that Vault is up", self.name("VAULT_ADDR")),
             None => "set VAULT_ADDR to the address of your Vault".into(),

@@ -205,10 +205,13 @@ fn under_watch_a_store_that_is_down_leaves_the_command_running() {
 
 #[test]
 fn a_proxy_is_used_for_other_hosts_and_never_shown_with_its_password() {
-    let proxy = Server::start(|asked| match &*asked.method {
-        "CONNECT" if asked.path == "vault.test:80" => answer(200, ""),
-        "CONNECT" => answer(407, ""),
-        _ => kv(asked, &json!({"a": {"A": "1"}})),
+    let proxy = Server::start(|asked| {
+        let mut forwarded = asked.clone();
+        forwarded.path = asked.path.trim_start_matches("http://vault.test").into();
+        match &*asked.method {
+            "CONNECT" => answer(407, ""),
+            _ => kv(&forwarded, &json!({"a": {"A": "1"}})),
+        }
     });
     let mut sandbox = using_vault(&proxy);
     sandbox.set(
@@ -221,8 +224,22 @@ fn a_proxy_is_used_for_other_hosts_and_never_shown_with_its_password() {
         sandbox.ok("VAULT_ADDR=http://vault.test envx get --vault secret/a A"),
         "1"
     );
+    let forwarded = proxy.asked().pop().unwrap();
+    assert_eq!(
+        [
+            &*forwarded.path,
+            forwarded.header("host"),
+            forwarded.header("proxy-authorization")
+        ],
+        [
+            "http://vault.test/v1/secret/data/a",
+            "vault.test",
+            "Basic dXNlcjpodW50ZXIy"
+        ]
+    );
+    // As in Go, the name in upper case wins.
     sandbox
-        .sh("VAULT_ADDR=http://other.test envx check --vault secret/a")
+        .sh("https_proxy=socks5://127.0.0.1:1 HTTPS_PROXY=$HTTP_PROXY VAULT_ADDR=https://other.test envx check --vault secret/a")
         .fails(1, "through the proxy 127.0.0.1")
         .hides("hunter2");
     sandbox

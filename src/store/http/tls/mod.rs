@@ -1,17 +1,16 @@
 //! Joins rustls to ureq. ureq's own connector takes no server name and no verifier, and panics on
 //! a client key that does not fit its certificate.
 
+mod client_certificate;
 mod roots;
 mod verifier;
 
 use std::fmt;
 use std::io::{Read, Write};
-use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use rustls::client::WebPkiServerVerifier;
-use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{PrivateKeyDer, ServerName};
+use rustls::pki_types::ServerName;
 use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned};
 use ureq::unversioned::transport::{
     self, Buffers, ConnectionDetails, Either, LazyBuffers, NextTimeout, Transport, TransportAdapter,
@@ -19,7 +18,7 @@ use ureq::unversioned::transport::{
 
 use super::url::bare_host;
 use crate::problem::Problem;
-use crate::support::file;
+pub use client_certificate::ClientCertificate;
 pub use roots::Roots;
 use verifier::Verifier;
 
@@ -33,12 +32,6 @@ pub struct Trust {
     /// The name to expect, in place of the address's.
     pub server_name: Option<String>,
     pub client: Option<ClientCertificate>,
-}
-
-#[derive(Clone)]
-pub struct ClientCertificate {
-    pub chain: PathBuf,
-    pub key: PathBuf,
 }
 
 impl Trust {
@@ -73,20 +66,14 @@ impl Trust {
             usual: usual.build().map_err(|_| unusable())?,
             trusted,
         };
-        let builder = ClientConfig::builder_with_provider(provider)
+        let builder = ClientConfig::builder_with_provider(provider.clone())
             .with_safe_default_protocol_versions()
             .map_err(|_| unusable())?
             .dangerous()
             .with_custom_certificate_verifier(Arc::new(verifier));
-        let Some(client) = &self.client else {
-            return Ok(builder.with_no_client_auth());
-        };
-        let chain = roots::parse(file::read_path(&client.chain)?.expose());
-        let key = PrivateKeyDer::from_pem_slice(file::read_path(&client.key)?.expose()).ok();
-        let configuration = key.and_then(|key| builder.with_client_auth_cert(chain, key).ok());
-        configuration.ok_or_else(|| {
-            Problem::new("this is not an unlocked PEM key that fits the client certificate")
-                .in_file(&client.key)
+        Ok(match &self.client {
+            Some(client) => builder.with_client_cert_resolver(Arc::new(client.load(&provider)?)),
+            None => builder.with_no_client_auth(),
         })
     }
 }

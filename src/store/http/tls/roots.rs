@@ -79,12 +79,13 @@ fn read(path: &Path) -> Result<Certificates, Problem> {
     let Ok(entries) = fs::read_dir(path) else {
         return Ok(parse(file::read_path(path)?.expose()));
     };
-    let files = entries
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(|path| path.is_file());
-    Ok(files
-        .flat_map(|path| read(&path).unwrap_or_default())
+    // A link to a directory could lead in a circle.
+    let is_wanted = |entry: &fs::DirEntry| {
+        entry.path().is_file() || entry.file_type().is_ok_and(|kind| kind.is_dir())
+    };
+    let wanted = entries.flatten().filter(is_wanted);
+    Ok(wanted
+        .flat_map(|entry| read(&entry.path()).unwrap_or_default())
         .collect())
 }
 
