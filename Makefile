@@ -25,7 +25,7 @@ uninstall:
 test:
 	$(CARGO) test
 
-# Rewrites man/envx.1, completions/ and the sources in schema/ from the definitions in src/.
+# Rewrites man/envx.1, completions/ and schema/ from the definitions in src/.
 generate:
 	ENVX_REGENERATE=1 $(CARGO) test --test envx generated::the_files_are_fresh
 

@@ -302,7 +302,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__check)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --refs --vault-login --aws-client --aws-session --refresh --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --aws-login --aws-session --aws-client --refs --refresh --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -638,8 +638,11 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --aws-client)
-                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-session)
@@ -647,6 +650,10 @@ _envx() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
                     fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
                 *)
@@ -685,7 +692,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__exec)
-            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --refs --vault-login --aws-client --aws-session --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
+            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --aws-login --aws-session --aws-client --refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1021,8 +1028,11 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --aws-client)
-                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-session)
@@ -1030,6 +1040,10 @@ _envx() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
                     fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
                 --timeout)
@@ -1153,7 +1167,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__export)
-            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --refs --vault-login --aws-client --aws-session --refresh --format --output --help"
+            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --aws-login --aws-session --aws-client --refs --refresh --format --output --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1489,8 +1503,11 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --aws-client)
-                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-session)
@@ -1498,6 +1515,10 @@ _envx() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
                     fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
                 --format)
@@ -1520,7 +1541,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__get)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --refs --vault-login --aws-client --aws-session --refresh --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --aws-login --aws-session --aws-client --refs --refresh --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1856,8 +1877,11 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --aws-client)
-                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-session)
@@ -1865,6 +1889,10 @@ _envx() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
                     fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
                 *)
@@ -2239,7 +2267,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__list)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --refs --vault-login --aws-client --aws-session --refresh --all --reveal --json --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --aws-login --aws-session --aws-client --refs --refresh --all --reveal --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2575,8 +2603,11 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --aws-client)
-                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-session)
@@ -2584,6 +2615,10 @@ _envx() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
                     fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
                 *)
@@ -2594,7 +2629,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__scan)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --refs --vault-login --aws-client --aws-session --refresh --staged --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --aws-login --aws-session --aws-client --refs --refresh --staged --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2930,8 +2965,11 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --aws-client)
-                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-session)
@@ -2939,6 +2977,10 @@ _envx() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
                     fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
                 *)
@@ -2963,7 +3005,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__diff)
-            opts="-f -c -p -h --file --config --profile --identity --reveal --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --aws-login --aws-session --aws-client --aws-profile --reveal --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3049,6 +3091,38 @@ _envx() {
                     fi
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o filenames
+                    fi
+                    return 0
+                    ;;
+                --vault-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-session)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --aws-profile)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
                     fi
                     return 0
                     ;;
@@ -3060,7 +3134,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__edit)
-            opts="-f -c -p -r -h --file --config --profile --identity --recipient --help"
+            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --aws-login --aws-session --aws-client --aws-profile --recipient --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3146,6 +3220,38 @@ _envx() {
                     fi
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o filenames
+                    fi
+                    return 0
+                    ;;
+                --vault-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-session)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --aws-profile)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
                     fi
                     return 0
                     ;;
@@ -3389,7 +3495,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__import)
-            opts="-f -c -p -r -h --file --config --profile --identity --ssm --vault --aws-profile --aws-client --vault-login --recipient --help"
+            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --aws-login --aws-session --aws-client --aws-profile --vault --ssm --recipient --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3478,23 +3584,43 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --ssm)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --vault-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
-                --vault)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
-                --aws-profile)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --aws-session)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
-                --vault-login)
+                --aws-profile)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --vault)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --ssm)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -3558,7 +3684,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__merge)
-            opts="-f -c -p -h --file --config --profile --identity --ours --theirs --accept-recipients --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --aws-login --aws-session --aws-client --aws-profile --ours --theirs --accept-recipients --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3644,6 +3770,38 @@ _envx() {
                     fi
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o filenames
+                    fi
+                    return 0
+                    ;;
+                --vault-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-session)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --aws-profile)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
                     fi
                     return 0
                     ;;
@@ -3663,7 +3821,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__rekey)
-            opts="-f -c -p -h --file --config --profile --identity --add --remove --from-rules --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --aws-login --aws-session --aws-client --aws-profile --add --remove --from-rules --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3749,6 +3907,38 @@ _envx() {
                     fi
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o filenames
+                    fi
+                    return 0
+                    ;;
+                --vault-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-session)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --aws-client)
+                    COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --aws-profile)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
                     fi
                     return 0
                     ;;
@@ -3768,7 +3958,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__set)
-            opts="-f -c -p -r -h --file --config --profile --identity --ssm --vault --aws-profile --aws-client --vault-login --generate --recipient --help"
+            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --aws-login --aws-session --aws-client --aws-profile --vault --ssm --generate --recipient --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3857,23 +4047,43 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --ssm)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --vault-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
-                --vault)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
-                --aws-profile)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --aws-session)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
-                --vault-login)
+                --aws-profile)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --vault)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --ssm)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -3893,7 +4103,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__unset)
-            opts="-f -c -p -h --file --config --profile --identity --ssm --vault --aws-profile --aws-client --vault-login --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --aws-login --aws-session --aws-client --aws-profile --vault --ssm --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3982,23 +4192,43 @@ _envx() {
                     fi
                     return 0
                     ;;
-                --ssm)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --vault-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
-                --vault)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --aws-login)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
-                --aws-profile)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --aws-session)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
-                --vault-login)
+                --aws-profile)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --vault)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --ssm)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -52,7 +52,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l from-command -d 'Run 
 complete -c envx -n "__fish_envx_using_subcommand exec" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
-complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -70,10 +70,11 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l secret -d 'Treat the 
 complete -c envx -n "__fish_envx_using_subcommand exec" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
-complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-client -d 'Reach AWS with envx\'s own client, or the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-session -d 'With --aws-profile: pass on temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l kill-after -d 'Time between TERM and KILL, for --timeout, --watch and what is left under PID 1 [default: 10s]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r -f
@@ -94,7 +95,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l upper -d 'Upper-case 
 complete -c envx -n "__fish_envx_using_subcommand exec" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand exec" -s q -l quiet -d 'Print no warnings'
-complete -c envx -n "__fish_envx_using_subcommand exec" -l refs -d 'Fetch the values that are references (ref+vault://, ref+awsssm://, ref+awssecrets://, op://)'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand exec" -s s -l supervise -d 'Stay as the command\'s parent, and pass on its signals and status'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l group -d 'Give the command its own process group, and signal all of it'
@@ -119,7 +120,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l from-command -d 'Run S
 complete -c envx -n "__fish_envx_using_subcommand run" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
-complete -c envx -n "__fish_envx_using_subcommand run" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -137,10 +138,11 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l secret -d 'Treat the v
 complete -c envx -n "__fish_envx_using_subcommand run" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand run" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
-complete -c envx -n "__fish_envx_using_subcommand run" -l aws-client -d 'Reach AWS with envx\'s own client, or the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand run" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand run" -l aws-session -d 'With --aws-profile: pass on temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l kill-after -d 'Time between TERM and KILL, for --timeout, --watch and what is left under PID 1 [default: 10s]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r -f
@@ -161,7 +163,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l upper -d 'Upper-case t
 complete -c envx -n "__fish_envx_using_subcommand run" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand run" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand run" -s q -l quiet -d 'Print no warnings'
-complete -c envx -n "__fish_envx_using_subcommand run" -l refs -d 'Fetch the values that are references (ref+vault://, ref+awsssm://, ref+awssecrets://, op://)'
+complete -c envx -n "__fish_envx_using_subcommand run" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand run" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand run" -s s -l supervise -d 'Stay as the command\'s parent, and pass on its signals and status'
 complete -c envx -n "__fish_envx_using_subcommand run" -l group -d 'Give the command its own process group, and signal all of it'
@@ -186,7 +188,7 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l from-command -d 'Run 
 complete -c envx -n "__fish_envx_using_subcommand list" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
-complete -c envx -n "__fish_envx_using_subcommand list" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -204,17 +206,18 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l secret -d 'Treat the 
 complete -c envx -n "__fish_envx_using_subcommand list" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand list" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
-complete -c envx -n "__fish_envx_using_subcommand list" -l aws-client -d 'Reach AWS with envx\'s own client, or the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand list" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand list" -l aws-session -d 'With --aws-profile: pass on temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand list" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand list" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand list" -s q -l quiet -d 'Print no warnings'
-complete -c envx -n "__fish_envx_using_subcommand list" -l refs -d 'Fetch the values that are references (ref+vault://, ref+awsssm://, ref+awssecrets://, op://)'
+complete -c envx -n "__fish_envx_using_subcommand list" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand list" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand list" -l all -d 'Show inherited variables too, with their values hidden'
 complete -c envx -n "__fish_envx_using_subcommand list" -l reveal -d 'Show hidden values'
@@ -233,7 +236,7 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l from-command -d 'Run S
 complete -c envx -n "__fish_envx_using_subcommand get" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
-complete -c envx -n "__fish_envx_using_subcommand get" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -251,17 +254,18 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l secret -d 'Treat the v
 complete -c envx -n "__fish_envx_using_subcommand get" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand get" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
-complete -c envx -n "__fish_envx_using_subcommand get" -l aws-client -d 'Reach AWS with envx\'s own client, or the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand get" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand get" -l aws-session -d 'With --aws-profile: pass on temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand get" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand get" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand get" -s q -l quiet -d 'Print no warnings'
-complete -c envx -n "__fish_envx_using_subcommand get" -l refs -d 'Fetch the values that are references (ref+vault://, ref+awsssm://, ref+awssecrets://, op://)'
+complete -c envx -n "__fish_envx_using_subcommand get" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand get" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand get" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c envx -n "__fish_envx_using_subcommand check" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is stdin' -r -F
@@ -277,7 +281,7 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l from-command -d 'Run
 complete -c envx -n "__fish_envx_using_subcommand check" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
-complete -c envx -n "__fish_envx_using_subcommand check" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -295,17 +299,18 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l secret -d 'Treat the
 complete -c envx -n "__fish_envx_using_subcommand check" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand check" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
-complete -c envx -n "__fish_envx_using_subcommand check" -l aws-client -d 'Reach AWS with envx\'s own client, or the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand check" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand check" -l aws-session -d 'With --aws-profile: pass on temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand check" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand check" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand check" -s q -l quiet -d 'Print no warnings'
-complete -c envx -n "__fish_envx_using_subcommand check" -l refs -d 'Fetch the values that are references (ref+vault://, ref+awsssm://, ref+awssecrets://, op://)'
+complete -c envx -n "__fish_envx_using_subcommand check" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand check" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand check" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c envx -n "__fish_envx_using_subcommand export" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is stdin' -r -F
@@ -321,7 +326,7 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l from-command -d 'Ru
 complete -c envx -n "__fish_envx_using_subcommand export" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
-complete -c envx -n "__fish_envx_using_subcommand export" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -339,10 +344,11 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l secret -d 'Treat th
 complete -c envx -n "__fish_envx_using_subcommand export" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand export" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
-complete -c envx -n "__fish_envx_using_subcommand export" -l aws-client -d 'Reach AWS with envx\'s own client, or the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand export" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand export" -l aws-session -d 'With --aws-profile: pass on temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l format -d 'What will read the output' -r -f -a "sh\t''
 fish\t''
 dotenv\t''
@@ -361,7 +367,7 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l upper -d 'Upper-cas
 complete -c envx -n "__fish_envx_using_subcommand export" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand export" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand export" -s q -l quiet -d 'Print no warnings'
-complete -c envx -n "__fish_envx_using_subcommand export" -l refs -d 'Fetch the values that are references (ref+vault://, ref+awsssm://, ref+awssecrets://, op://)'
+complete -c envx -n "__fish_envx_using_subcommand export" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand export" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand export" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c envx -n "__fish_envx_using_subcommand scan" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is stdin' -r -F
@@ -377,7 +383,7 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l from-command -d 'Run 
 complete -c envx -n "__fish_envx_using_subcommand scan" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
-complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-profile -d 'An AWS profile\'s credentials; --ssm and --aws-secret then use it too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -395,17 +401,18 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l secret -d 'Treat the 
 complete -c envx -n "__fish_envx_using_subcommand scan" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
 complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
-complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-client -d 'Reach AWS with envx\'s own client, or the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-session -d 'With --aws-profile: pass on temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand scan" -s q -l quiet -d 'Print no warnings'
-complete -c envx -n "__fish_envx_using_subcommand scan" -l refs -d 'Fetch the values that are references (ref+vault://, ref+awsssm://, ref+awssecrets://, op://)'
+complete -c envx -n "__fish_envx_using_subcommand scan" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l staged -d 'Look in what the next commit would add or change'
 complete -c envx -n "__fish_envx_using_subcommand scan" -s h -l help -d 'Print help (see more with \'--help\')'
@@ -427,70 +434,111 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -l keychain -d 'Keep it in the system\'s keychain, and not in a file'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s c -l config -d 'Find the file in this project file [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s p -l profile -d 'Find the file with this profile of the project [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-profile -d 'Use this AWS profile for --ssm' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-client -d 'Which client fetches that profile\'s credentials [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-profile -d 'The same as --aws-login' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l generate -d 'Store 32 random bytes as URL-safe text, unless the name has a value'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s c -l config -d 'Find the file in this project file [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s p -l profile -d 'Find the file with this profile of the project [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-profile -d 'Use this AWS profile for --ssm' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-client -d 'Which client fetches that profile\'s credentials [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-profile -d 'The same as --aws-login' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s c -l config -d 'Find the file in this project file [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s p -l profile -d 'Find the file with this profile of the project [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-profile -d 'Use this AWS profile for --ssm' -r
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-client -d 'Which client fetches that profile\'s credentials [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-profile -d 'The same as --aws-login' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s c -l config -d 'Find the file in this project file [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s p -l profile -d 'Find the file with this profile of the project [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+builtin\t''
+cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l add -d 'Let this public key read the file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l remove -d 'Stop this public key from reading the file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l from-rules -d 'Make the recipients those of the file\'s rule in .sops.yaml, and list the changes'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s c -l config -d 'Find the file in this project file [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s p -l profile -d 'Find the file with this profile of the project [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+builtin\t''
+cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s c -l config -d 'Find the file in this project file [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s p -l profile -d 'Find the file with this profile of the project [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+builtin\t''
+cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-profile -d 'The same as --aws-login' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l reveal -d 'Show the values too'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s c -l config -d 'Find the file in this project file [env: ENVX_CONFIG]' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s p -l profile -d 'Find the file with this profile of the project [env: ENVX_PROFILE]' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+builtin\t''
+cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l ours -d 'Where both sides changed this name, take ours; in a rebase, that is the upstream' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l theirs -d 'Where both sides changed this name, take theirs' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l accept-recipients -d 'Let the recipients that either side added read the result'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from git-setup" -s h -l help -d 'Print help'

@@ -9,12 +9,12 @@
 
 #![doc(hidden)]
 
-pub mod cache;
 pub mod cli;
 pub mod commands;
 pub mod crypt;
 pub mod environment;
 pub mod export;
+pub mod fetch;
 pub mod format;
 pub mod init;
 pub mod job;

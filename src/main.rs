@@ -5,10 +5,10 @@
 use std::os::unix::ffi::OsStrExt;
 
 use anyhow::Result;
-use envx::cache;
 use envx::cli::{self, CacheCommand, Command, Options, Usage};
 use envx::commands::{check, completions, envdir, exec, export, get, list, scan, secret};
 use envx::environment::Inherited;
+use envx::fetch::cache;
 use envx::init;
 use envx::run::{CannotRun, status};
 use envx::support::console;

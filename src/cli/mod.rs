@@ -3,6 +3,7 @@
 mod correction;
 mod options;
 pub mod secret;
+mod store_args;
 mod usage;
 mod values;
 

@@ -5,10 +5,8 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Subcommand, ValueHint};
 
-use clap::builder::NonEmptyStringValueParser;
-
+pub use super::store_args::{LoginArgs, StoreArgs};
 use super::values;
-use crate::store::aws::ClientChoice;
 use crate::variable::Name;
 
 #[derive(Subcommand)]
@@ -26,9 +24,7 @@ pub enum SecretCommand {
     /// Store one value, read from standard input or a hidden prompt
     Set {
         #[command(flatten)]
-        file: FileArgs,
-        #[command(flatten)]
-        store: StoreArgs,
+        target: ChangeArgs,
         /// The variable
         #[arg(value_parser = values::name_parser())]
         name: Name,
@@ -44,9 +40,7 @@ pub enum SecretCommand {
     /// Remove one value
     Unset {
         #[command(flatten)]
-        file: FileArgs,
-        #[command(flatten)]
-        store: StoreArgs,
+        target: ChangeArgs,
         /// The variable
         #[arg(value_parser = values::name_parser())]
         name: Name,
@@ -54,9 +48,7 @@ pub enum SecretCommand {
     /// Store every variable of a plain file or envdir
     Import {
         #[command(flatten)]
-        file: FileArgs,
-        #[command(flatten)]
-        store: StoreArgs,
+        target: ChangeArgs,
         /// A YAML, JSON or dotenv file, or an envdir; - is standard input
         #[arg(value_hint = ValueHint::AnyPath)]
         plain: PathBuf,
@@ -137,15 +129,20 @@ pub struct FileArgs {
     /// The SOPS file: YAML, JSON or dotenv [default: the project's one encrypted source]
     #[arg(short, long, value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
-    /// Find the file in this project file [env: ENVX_CONFIG]
-    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath, conflicts_with = "file")]
+    /// Use this project file: its sources and its logins [env: ENVX_CONFIG]
+    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
     pub config: Option<PathBuf>,
-    /// Find the file with this profile of the project [env: ENVX_PROFILE]
-    #[arg(short, long, value_name = "NAME", conflicts_with = "file")]
+    /// Use this profile of the project [env: ENVX_PROFILE]
+    #[arg(short, long, value_name = "NAME")]
     pub profile: Option<String>,
     /// An age or SSH private key, tried before those that sops would find
     #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
     pub identity: Vec<PathBuf>,
+    /// Print no warnings
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub logins: LoginArgs,
 }
 
 #[derive(Args)]
@@ -158,21 +155,9 @@ pub struct RecipientArgs {
 
 #[derive(Args)]
 #[group(skip)]
-pub struct StoreArgs {
-    /// Write under this path in AWS Parameter Store, in place of a file
-    #[arg(long, value_name = "PATH", conflicts_with_all = ["file", "config", "profile", "vault"])]
-    #[arg(value_parser = NonEmptyStringValueParser::new())]
-    pub ssm: Option<String>,
-    /// Write to this KV secret in Vault or OpenBao, in place of a file
-    #[arg(long, value_name = "PATH", conflicts_with_all = ["file", "config", "profile"])]
-    pub vault: Option<String>,
-    /// Use this AWS profile for --ssm
-    #[arg(long, value_name = "NAME", requires = "ssm", conflicts_with_all = ["file", "vault"])]
-    pub aws_profile: Option<String>,
-    /// Which client fetches that profile's credentials [env: ENVX_AWS_CLIENT]
-    #[arg(long, value_name = "WHICH", value_parser = values::aws_client_parser())]
-    pub aws_client: Option<ClientChoice>,
-    /// Log in to Vault first, with jwt, kubernetes or approle
-    #[arg(long, value_name = "METHOD:ROLE", conflicts_with = "ssm")]
-    pub vault_login: Option<String>,
+pub struct ChangeArgs {
+    #[command(flatten)]
+    pub file: FileArgs,
+    #[command(flatten)]
+    pub store: StoreArgs,
 }

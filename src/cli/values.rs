@@ -5,14 +5,13 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use nix::sys::resource::{RLIM_INFINITY, rlim_t};
 use nix::sys::stat::Mode;
 
 use crate::problem::Problem;
 use crate::run::state::Limit;
 use crate::run::supervise::Rewrite;
-use crate::store::aws::ClientChoice;
 use crate::sys::process::RESOURCES;
 use crate::sys::signal::Signal;
 use crate::variable::Name;
@@ -20,16 +19,6 @@ use crate::variable::glob::Glob;
 
 pub fn name_parser() -> impl TypedValueParser<Value = Name> {
     OsStringValueParser::new().try_map(|text: OsString| Name::new(text.as_bytes()))
-}
-
-pub const AWS_CLIENTS: [&str; 3] = [
-    ClientChoice::NAMES[0].0,
-    ClientChoice::NAMES[1].0,
-    ClientChoice::NAMES[2].0,
-];
-
-pub fn aws_client_parser() -> impl TypedValueParser<Value = ClientChoice> {
-    PossibleValuesParser::new(AWS_CLIENTS).try_map(|name| ClientChoice::parse(name.as_bytes()))
 }
 
 fn or_expected<T>(parsed: Option<T>, what: &str) -> Result<T, Problem> {

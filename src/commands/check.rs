@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 
-use crate::cache::Usage;
 use crate::environment::{Environment, Inherited, Origin};
+use crate::fetch::Usage;
 use crate::job::OnFailure;
 use crate::load::Loader;
 use crate::plan::Request;

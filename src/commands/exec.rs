@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use crate::cache::Usage;
 use crate::cli::{ExecArgs, RunOptions};
 use crate::environment::Inherited;
+use crate::fetch::Usage;
 use crate::job::{Attendance, OnFailure};
 use crate::load::Loader;
 use crate::plan::Request;
@@ -46,6 +46,7 @@ pub fn run(
         .transpose()?;
 
     let mut loader = Loader::new(request, inherited)?;
+    loader.is_watching = options.watch;
     let (launch, warnings) = prepare(&mut loader, &invocation.state, OnFailure::CancelTheRest)?;
     loader.warnings().print(&warnings);
     // Without a watcher this drops the loader, which wipes the keys that it held.
@@ -134,18 +135,23 @@ fn watcher(
 ) -> Watcher {
     let command_interval = interval.unwrap_or(COMMAND_INTERVAL);
     let (warnings, state) = (loader.warnings(), invocation.state.clone());
+    let first_renewal = loader.next_renewal;
     let reload = move |look, cancel| {
-        loader.resources.runner.attendance = Attendance::Unattended(cancel);
-        loader.resources.cache_usage = Usage::Off;
+        loader.resources.fetcher.runner.attendance = Attendance::Unattended(cancel);
+        loader.resources.fetcher.cache_usage = Usage::Off;
         if look == Look::Routine {
-            loader.resources.runner.forget_older_than(command_interval);
+            loader.resources.fetcher.forget_older_than(command_interval);
         }
-        prepare(&mut loader, &state, OnFailure::KeepGoing)
+        (
+            prepare(&mut loader, &state, OnFailure::KeepGoing),
+            loader.next_renewal,
+        )
     };
     Watcher::new(
         invocation,
         launch.clone(),
         interval.unwrap_or(FILE_INTERVAL),
+        first_renewal,
         warnings,
         Box::new(reload),
     )

@@ -2,7 +2,7 @@
 
 use super::Changes;
 use crate::problem::{Problem, Problems};
-use crate::store::aws::credentials::{Credentials, FIELDS};
+use crate::store::aws::{Credentials, FIELDS};
 
 pub fn render(changes: &Changes) -> Result<Vec<u8>, Problems> {
     let is_wanted = |name: &[u8]| {

@@ -20,7 +20,7 @@ use crate::variable::Value;
 const GRACE: Duration = Duration::from_millis(250);
 
 /// `None` if what it asks for is absent.
-type Answer = Result<Option<Value>, Problem>;
+pub type Answer = Result<Option<Value>, Problem>;
 
 #[derive(Clone)]
 pub struct Call {

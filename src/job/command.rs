@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Absence, Program};
@@ -59,30 +59,16 @@ impl Command {
         }
     }
 
-    /// The same from wherever envx is run.
-    pub fn real_directory(&self) -> PathBuf {
-        self.directory
-            .as_deref()
-            .unwrap_or(Path::new("."))
-            .canonicalize()
-            .unwrap_or_default()
-    }
-
-    /// `directory` and all its words, as bytes.
-    pub fn text<'a>(&'a self, directory: &'a Path) -> Vec<&'a [u8]> {
-        let words: Vec<_> = match &self.words {
-            Words::Script(script) => vec![OsStr::new("-c"), script],
+    /// Its words as bytes. A script's start with `-c`.
+    pub fn text(&self) -> Vec<&[u8]> {
+        match &self.words {
+            Words::Script(script) => vec![b"-c", script.as_bytes()],
             Words::Program(file, arguments) => [file]
                 .into_iter()
                 .chain(arguments)
-                .map(OsString::as_os_str)
+                .map(|word| word.as_bytes())
                 .collect(),
-        };
-        [directory.as_os_str()]
-            .into_iter()
-            .chain(words)
-            .map(OsStr::as_bytes)
-            .collect()
+        }
     }
 
     /// How it fails when its program is not installed.

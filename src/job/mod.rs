@@ -12,7 +12,7 @@ mod unread;
 
 use std::time::Duration;
 
-pub use call::{Call, Deadline};
+pub use call::{Answer, Call, Deadline};
 pub use command::{Command, Words};
 pub use outcome::{ErrorOutput, Failure, Outcome};
 pub use program::{Absence, Program, find_program};

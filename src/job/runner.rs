@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::io::{IsTerminal, PipeReader};
+use std::io::{self, IsTerminal, PipeReader, PipeWriter};
 use std::time::{Duration, Instant};
 
 use super::{Call, Failure, Job, Outcome, Unread, batch};
@@ -30,6 +30,8 @@ pub struct JobRunner {
     pub attendance: Attendance,
     outcomes: HashMap<Job, (Instant, Outcome)>,
     last_calls: RefCell<Vec<Call>>,
+    /// Held open for jobs that are unattended, and that nothing cancels.
+    never_closed: Option<PipeWriter>,
 }
 
 impl JobRunner {
@@ -38,7 +40,16 @@ impl JobRunner {
             attendance,
             outcomes: HashMap::new(),
             last_calls: RefCell::default(),
+            never_closed: None,
         }
+    }
+
+    /// From now on no job may prompt, and each runs to its end.
+    pub fn leave_unattended(&mut self) -> Result<(), Problem> {
+        let (cancel, never_closed) =
+            io::pipe().map_err(|error| Problem::system("cannot make a pipe", error))?;
+        (self.attendance, self.never_closed) = (Attendance::Unattended(cancel), Some(never_closed));
+        Ok(())
     }
 
     /// `call` is made if a signal ends envx while it waits for jobs. Its time limit must be brief.
@@ -133,23 +144,6 @@ impl JobRunner {
     pub fn run_afresh(&mut self, job: &Job) -> Result<Option<Value>, Problem> {
         self.outcome_afresh(job)
             .map_err(|failure| failure.problem(job))
-    }
-
-    /// Calls `read` again after running each job that it awaits, until it has a result.
-    pub fn drive<T>(
-        &mut self,
-        mut read: impl FnMut(&Self) -> Result<T, Unread>,
-    ) -> Result<T, Problem> {
-        loop {
-            match read(self) {
-                Ok(result) => return Ok(result),
-                Err(Unread::Awaits(jobs)) => {
-                    self.run_all(&jobs.iter().collect::<Vec<_>>(), OnFailure::KeepGoing)
-                }
-                Err(Unread::Cancelled(problem)) => return Err(problem),
-                Err(Unread::Failed(problems)) => return Err(problems.into_first()),
-            }
-        }
     }
 
     pub fn forget_older_than(&mut self, age: Duration) {

@@ -11,7 +11,6 @@ use super::{age_file, keychain};
 use crate::environment::Inherited;
 use crate::job::JobRunner;
 use crate::problem::{self, Problem};
-use crate::store::aws;
 use crate::support::file;
 use crate::sys;
 use crate::variable::{Name, Value};
@@ -185,7 +184,6 @@ impl Keyring {
                 Value::new(zeroize::Zeroizing::new(texts.join(&b'\n'))),
             ));
         }
-        variables.push(aws::deeper(self.inherited)?);
         Ok(variables)
     }
 

@@ -123,8 +123,7 @@ fn outdated_expansions(
 fn on_references(step: &Step, entries: &[Entry], environment: &Environment) -> Vec<Problem> {
     match step {
         Step::Source(source)
-            if source.reader.kind().takes(SourceOption::Refs)
-                && !source.provenance.follows_references =>
+            if source.kind.takes(SourceOption::Refs) && !source.provenance.follows_references =>
         {
             let hint =
                 "to fetch it, pass --refs, or put `refs: true` beside the source in envx.yaml";

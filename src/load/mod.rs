@@ -10,14 +10,15 @@ pub mod peek;
 mod rounds;
 
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use crate::environment::{Environment, Inherited, Variable};
 use crate::job::OnFailure;
 use crate::plan::{Plan, Request, Search, Step};
 use crate::problem::{Problem, Problems};
 use crate::project;
-use crate::source::{self, Resources, Source, SourceOption};
-use crate::store::aws::ClientChoice;
+use crate::source::{self, Resources, SourceOption};
+use crate::store::{Settings, StoreOption};
 use crate::support::console::Warnings;
 use crate::support::file::Input;
 use base::Base;
@@ -27,20 +28,26 @@ pub struct Loader {
     request: Request,
     base: Base,
     pub resources: Resources,
+    /// Logins then last from one load to the next, until the loader is dropped.
+    pub is_watching: bool,
+    /// When a watch must load again at the latest, for a login or a value to be renewed in time.
+    pub next_renewal: Option<SystemTime>,
 }
 
 impl Loader {
     pub fn new(request: Request, inherited: Inherited<'static>) -> Result<Self, Problem> {
         let base = base::find(&request, inherited)?;
         let mut resources = Resources::new(inherited, request.identities.clone(), request.warnings);
-        resources.cache_usage = request.cache_usage;
+        resources.fetcher.cache_usage = request.cache_usage;
         if let Base::Project { path, .. } = &base {
-            resources.project = Some(path.clone());
+            resources.fetcher.project = Some(path.clone());
         }
         Ok(Self {
             request,
             base,
             resources,
+            is_watching: false,
+            next_renewal: None,
         })
     }
 
@@ -64,7 +71,13 @@ impl Loader {
                 ..Loaded::default()
             },
         };
-        loaded.warnings.extend(self.resources.finish());
+        let notes;
+        (notes, self.next_renewal) = if self.is_watching {
+            self.resources.pause()
+        } else {
+            (self.resources.close(), None)
+        };
+        loaded.warnings.extend(notes);
         if self.request.expects_a_source && matches!(self.base, Base::Nothing) {
             let cause = "nothing was loaded: found no envx.yaml or .env, and no source was given";
             loaded.warnings.push(Problem::new(cause));
@@ -117,18 +130,20 @@ impl Loader {
                 .hint("in envx.yaml, put `refs: true` beside the source")
                 .into());
         }
-        plan.access.aws_client =
-            ClientChoice::inherited(self.resources.inherited)?.or(plan.access.aws_client);
+        plan.settings
+            .extend(Settings::inherited(self.resources.fetcher.inherited)?);
         plan.extend(self.request.plan.clone());
-        self.resources.stores.begin(plan.access.clone());
-        let takes_session = |source: &Source| source.reader.kind().takes(SourceOption::AwsSession);
-        if self.request.aws_session.is_some() && !plan.sources().any(takes_session) {
-            return Err(Problem::new("--aws-session needs --aws-profile").into());
-        }
+        let typed = &self.request.plan.settings.0;
+        typed
+            .iter()
+            .try_for_each(|(option, _)| refuse_idle(option, &plan))?;
         for source in plan.sources_mut() {
-            source.aws_session = self.request.aws_session.or(source.aws_session);
+            let beating = typed
+                .iter()
+                .filter(|(option, _)| option.flag_beats_source && source.settings.has(option.key));
+            source.settings.extend(Settings(beating.cloned().collect()));
             source.reading.upper |= self.request.upper;
-            if self.request.prefix.is_some() && source.reader.kind().takes(SourceOption::Prefix) {
+            if self.request.prefix.is_some() && source.kind.takes(SourceOption::Prefix) {
                 source.reading.prefix.clone_from(&self.request.prefix);
             }
             source.reading.expand = self.request.expand.unwrap_or(source.reading.expand);
@@ -142,13 +157,11 @@ impl Loader {
         let Base::Project { path, .. } = &self.base else {
             return Vec::new();
         };
-        project::profile_names(path, self.resources.inherited)
+        project::profile_names(path, self.resources.fetcher.inherited)
     }
 
     fn base_plan(&mut self) -> Result<Plan, Problems> {
-        let Resources {
-            inherited, files, ..
-        } = &mut self.resources;
+        let Resources { fetcher, files, .. } = &mut self.resources;
         match &self.base {
             Base::Nothing => Ok(Plan::default()),
             Base::Dotenv => {
@@ -165,8 +178,26 @@ impl Loader {
                     .read(path, false)
                     .map_err(|problem| problem.in_file(path))?;
                 let bytes = bytes.unwrap_or_default();
-                project::plan(path, bytes.expose(), profile.as_deref(), *inherited)
+                project::plan(path, bytes.expose(), profile.as_deref(), fetcher.inherited)
             }
         }
     }
+}
+
+/// Refuses a flag that would do nothing in this plan.
+fn refuse_idle(option: &StoreOption, plan: &Plan) -> Result<(), Problem> {
+    let is_there = |key: &&str| {
+        plan.settings.has(key)
+            || plan
+                .sources()
+                .any(|source| source.kind.key == *key || source.settings.has(key))
+    };
+    if option.needs.is_empty() || option.needs.iter().any(is_there) {
+        return Ok(());
+    }
+    Err(Problem::new(format!(
+        "--{} needs --{}",
+        option.flag(),
+        option.needs.join(" or --")
+    )))
 }

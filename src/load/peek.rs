@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use crate::crypt::sops::SopsFile;
-use crate::format::{self, Entry, decode, detect, envdir};
-use crate::plan::Step;
+use crate::format::{self, Content, Entry, decode, detect, envdir};
+use crate::plan::{Plan, Step};
 use crate::source::Source;
-use crate::source::computed::Computed;
+use crate::source::computed::{Computed, Recipe};
+use crate::store::{Declaration, reference};
 use crate::support::file;
-use crate::variable::Name;
+use crate::variable::{Name, Value};
 
 /// The variables that `step` sets.
 pub fn names(step: &Step) -> Vec<Name> {
@@ -24,8 +25,33 @@ pub fn names(step: &Step) -> Vec<Name> {
     }
 }
 
+/// Each source in a store and each reference, with its step.
+pub fn store_reads(plan: &Plan) -> Vec<(usize, Declaration)> {
+    let referred = |text: &Value| reference::parse(text.expose()).ok().map(Declaration::from);
+    let mut reads = Vec::new();
+    for (index, step) in plan.steps.iter().enumerate() {
+        let declared = match step {
+            Step::Source(source) if source.provenance.follows_references => {
+                let in_entry = |entry: Entry| match entry.content {
+                    Content::Text(text) => referred(&text),
+                    _ => None,
+                };
+                entries(source).into_iter().filter_map(in_entry).collect()
+            }
+            Step::Source(source) => Vec::from_iter(source.declaration()),
+            Step::Computed(Computed {
+                recipe: Recipe::Reference(text),
+                ..
+            }) => Vec::from_iter(referred(text)),
+            _ => Vec::new(),
+        };
+        reads.extend(declared.into_iter().map(|declared| (index, declared)));
+    }
+    reads
+}
+
 /// An encrypted value is its ciphertext here, and a directory's entries have no value.
-pub fn entries(source: &Source) -> Vec<Entry> {
+fn entries(source: &Source) -> Vec<Entry> {
     let path = source.reader.path();
     path.and_then(|path| in_directory(path).or_else(|| in_file(path, source)))
         .unwrap_or_default()

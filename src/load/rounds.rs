@@ -12,11 +12,11 @@ use crate::format::Content;
 use crate::format::{Entry, Parsed};
 use crate::job::DEFAULT_TIMEOUT;
 use crate::job::{Job, OnFailure};
-use crate::plan::{Plan, SecretHandling, Step};
+use crate::plan::{Plan, Scopes, SecretHandling, Step};
 use crate::problem::Problem;
 use crate::source::computed::{Computed, Recipe};
 use crate::source::reference::Lookup;
-use crate::source::{Context, Resources, Source, Unread};
+use crate::source::{Context, Resources, Unread};
 use crate::variable::Name;
 
 #[derive(Default)]
@@ -42,9 +42,7 @@ enum Progress {
 
 struct Rounds<'a> {
     plan: &'a Plan,
-    sources: Vec<&'a Source>,
-    /// The index of each source's step.
-    source_steps: Vec<usize>,
+    scopes: &'a Scopes,
     resources: &'a mut Resources,
     on_failure: OnFailure,
     /// One for each step.
@@ -60,11 +58,13 @@ struct Rounds<'a> {
 }
 
 pub fn load(plan: &Plan, resources: &mut Resources, on_failure: OnFailure) -> Loaded {
-    let is_source = |index: &usize| matches!(plan.steps[*index], Step::Source(_));
+    let scopes = &Scopes::of(plan);
+    resources
+        .stores
+        .begin(scopes.at_the_end(), &mut resources.fetcher);
     let mut rounds = Rounds {
         plan,
-        source_steps: (0..plan.steps.len()).filter(is_source).collect(),
-        sources: plan.sources().collect(),
+        scopes,
         resources,
         on_failure,
         progress: plan.steps.iter().map(|_| Progress::Deferred).collect(),
@@ -112,35 +112,37 @@ impl Rounds<'_> {
             self.progress[index] = self.take_in(result);
         }
         for (reference, _) in std::mem::take(&mut self.fetching) {
-            let Unfetched { text, name, origin } = &reference;
-            let lookup = Lookup {
-                text,
-                name,
-                origin,
-                timeout: DEFAULT_TIMEOUT,
-                cache: None,
-            };
-            let result = lookup.read(&mut self.context(self.step_of(origin)));
-            let value = match self.take_in(result) {
-                Progress::Awaits(jobs) => {
-                    self.fetching.push((reference, jobs));
-                    continue;
-                }
-                Progress::Read(mut entries) => entries.pop().map(|entry| entry.content),
-                Progress::Deferred | Progress::Failed => None,
-            };
-            self.fetched.insert(
-                reference.text,
-                if let Some(Content::Text(value)) = value {
-                    Some(value)
-                } else {
-                    None
-                },
-            );
+            self.look_up(reference);
         }
         if self.loaded.errors.is_empty() {
             self.loaded.errors.extend(self.first_cancelled.take());
         }
+    }
+
+    fn look_up(&mut self, reference: Unfetched) {
+        let Unfetched {
+            step,
+            text,
+            name,
+            origin,
+        } = &reference;
+        let lookup = Lookup {
+            text,
+            name,
+            origin,
+            timeout: DEFAULT_TIMEOUT,
+            cache: None,
+        };
+        let result = lookup.read(&mut self.context(*step));
+        let value = match self.take_in(result) {
+            Progress::Awaits(jobs) => return self.fetching.push((reference, jobs)),
+            Progress::Read(mut entries) => match entries.pop().map(|entry| entry.content) {
+                Some(Content::Text(value)) => Some(value),
+                _ => None,
+            },
+            Progress::Deferred | Progress::Failed => None,
+        };
+        self.fetched.insert((reference.step, reference.text), value);
     }
 
     fn read_named_files(&mut self, environment: &Environment) {
@@ -174,16 +176,6 @@ impl Rounds<'_> {
         Progress::Failed
     }
 
-    /// The step of the source that `origin` is in.
-    fn step_of(&self, origin: &Origin) -> usize {
-        let holds_it = |step: &Step| step.origin().is_some_and(|whole| whole.covers(origin));
-        self.plan
-            .steps
-            .iter()
-            .rposition(holds_it)
-            .unwrap_or_default()
-    }
-
     fn read_step(&mut self, index: usize) -> Result<Parsed, Unread> {
         match &self.plan.steps[index] {
             Step::Source(source) => {
@@ -199,10 +191,9 @@ impl Rounds<'_> {
     }
 
     fn context(&mut self, index: usize) -> Context<'_> {
-        let before = self.source_steps.partition_point(|step| *step < index);
         Context {
             resources: self.resources,
-            neighbours: self.sources.split_at(before),
+            scope: self.scopes.at(index),
         }
     }
 
@@ -217,7 +208,11 @@ impl Rounds<'_> {
     /// of them, so that one request can take those of every source.
     fn newly_needed(&mut self, built: &Built) -> Vec<usize> {
         let waits = |index: &usize| matches!(self.progress[*index], Progress::Awaits(_));
-        let highest_unread = self.source_steps.iter().copied().rfind(waits);
+        let highest_unread = self
+            .plan
+            .indexed_sources()
+            .map(|(index, _)| index)
+            .rfind(waits);
         let mut steps = Vec::new();
         for ticket in &built.needed {
             match *ticket {
@@ -239,10 +234,9 @@ impl Rounds<'_> {
                 Ticket::Reference(index) => {
                     let reference = &built.references[index];
                     if highest_unread.is_none()
-                        && !self
-                            .fetching
-                            .iter()
-                            .any(|(other, _)| other.text == reference.text)
+                        && !self.fetching.iter().any(|(other, _)| {
+                            (other.step, &other.text) == (reference.step, &reference.text)
+                        })
                     {
                         self.fetching.push((reference.clone(), Vec::new()));
                     }
@@ -265,7 +259,10 @@ impl Rounds<'_> {
                 awaited.extend(jobs);
             }
         }
-        self.resources.runner.run_all(&awaited, self.on_failure);
+        self.resources
+            .fetcher
+            .runner
+            .run_all(&awaited, self.on_failure);
         self.read(self.waiting_steps());
     }
 
@@ -275,16 +272,21 @@ impl Rounds<'_> {
             _ => 1,
         };
         let expected = self.progress.iter().map(entry_count).sum();
-        let mut builder = Builder::new(self.resources.inherited, &self.plan.policy, expected);
+        let mut builder = Builder::new(
+            self.resources.fetcher.inherited,
+            &self.plan.policy,
+            expected,
+        );
         builder.fetched = Some(&self.fetched);
         let from_files = self.from_files.as_deref().unwrap_or_default();
         from_files
             .iter()
             .for_each(|from_file| from_file.foresee(&mut builder));
-        for name in self.resources.spent_variables() {
+        for name in self.resources.fetcher.withheld() {
             builder.withhold(&name);
         }
         for (index, step) in self.plan.steps.iter().enumerate() {
+            builder.step = index;
             match (step, &self.progress[index]) {
                 (Step::Source(source), Progress::Read(entries)) => {
                     builder.assign(&source.provenance, entries)
@@ -307,7 +309,7 @@ impl Rounds<'_> {
             let names_a_file = |name: &Name| {
                 self.from_files.is_none() && self.plan.policy.read_from(name).is_some()
             };
-            builder.leave_out(self.resources.inherited, |name| {
+            builder.leave_out(self.resources.fetcher.inherited, |name| {
                 self.plan.passes_on(name) || names_a_file(name)
             });
         }

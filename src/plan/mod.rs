@@ -1,6 +1,7 @@
 //! What to load, in which order: the command line and the project file, with nothing read yet.
 
 mod request;
+mod scopes;
 
 use std::path::PathBuf;
 
@@ -10,19 +11,23 @@ use crate::format::Entry;
 use crate::problem::Problem;
 use crate::source::Source;
 use crate::source::computed::{Computed, Recipe};
-use crate::store::Access;
+use crate::store::Settings;
 use crate::variable::glob::Glob;
 use crate::variable::{Name, split_assignment};
 pub use request::{Request, Search};
+pub use scopes::Scopes;
 
 #[derive(Clone, Default)]
 pub struct Plan {
     /// Lowest layer first.
     pub steps: Vec<Step>,
+    /// The first step of each project file, profile and command line that was laid on top.
+    pub layer_starts: Vec<usize>,
     pub policy: Policy,
     pub demands: Demands,
     pub handling: SecretHandling,
-    pub access: Access,
+    /// The stores' options that stand beside no source.
+    pub settings: Settings,
     /// Look for what only `check` reports.
     pub wants_advice: bool,
 }
@@ -39,7 +44,7 @@ pub enum Step {
 }
 
 impl Step {
-    /// That of all its entries, for a step that is read.
+    /// The origin that this step's entries share.
     pub fn origin(&self) -> Option<Origin> {
         match self {
             Self::Source(source) => Some(source.provenance.origin(None)),
@@ -51,10 +56,17 @@ impl Step {
 
 impl Plan {
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
-        self.steps.iter().filter_map(|step| match step {
-            Step::Source(source) => Some(source),
-            _ => None,
-        })
+        self.indexed_sources().map(|(_, source)| source)
+    }
+
+    pub fn indexed_sources(&self) -> impl DoubleEndedIterator<Item = (usize, &Source)> {
+        self.steps
+            .iter()
+            .enumerate()
+            .filter_map(|(index, step)| match step {
+                Step::Source(source) => Some((index, source)),
+                _ => None,
+            })
     }
 
     /// Whether `--only` lets a loaded variable through. What goes into a file always gets through.
@@ -103,11 +115,15 @@ impl Plan {
 
     /// Puts `higher` on top of this plan.
     pub fn extend(&mut self, higher: Self) {
+        let start = self.steps.len();
+        self.layer_starts.push(start);
+        self.layer_starts
+            .extend(higher.layer_starts.iter().map(|step| start + step));
         self.steps.extend(higher.steps);
         self.policy.extend(higher.policy);
         self.demands.extend(higher.demands);
         self.handling.extend(higher.handling);
-        self.access.extend(higher.access);
+        self.settings.extend(higher.settings);
         self.wants_advice |= higher.wants_advice;
     }
 }

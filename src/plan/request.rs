@@ -1,10 +1,9 @@
 //! What the command line asks for, before it is joined with the project file.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use super::Plan;
-use crate::cache::Usage;
+use crate::fetch::Usage;
 use crate::format::template::Expand;
 use crate::support::console::Warnings;
 use crate::variable::Name;
@@ -21,8 +20,6 @@ pub struct Request {
     /// `--refs`, for the command line's sources and the default `.env`.
     pub follows_references: bool,
     pub cache_usage: Usage,
-    /// For every AWS profile, the project's too.
-    pub aws_session: Option<Duration>,
     pub identities: Vec<PathBuf>,
     pub warnings: Warnings,
     /// Finding nothing to load deserves a warning.

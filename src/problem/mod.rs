@@ -98,6 +98,12 @@ impl Problem {
         self
     }
 
+    /// Keeps the hint that it has, and adds this one.
+    pub fn further_hint(self, hint: String) -> Self {
+        let both = self.hint.as_ref().map(|first| format!("{first}; {hint}"));
+        self.hint(both.unwrap_or(hint))
+    }
+
     pub fn relaying(mut self, output: &[u8]) -> Self {
         let lines = output
             .split(|byte| *byte == b'\n')

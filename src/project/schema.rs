@@ -11,7 +11,7 @@ use crate::environment::rules::{Rule, ValueType};
 use crate::environment::{Inherited, Origin, Precedence, Provenance};
 use crate::format::template::{Escapes, Expand, Template};
 use crate::format::tree::fields::{
-    self, boolean, choice, expected, kind_of, list, list_of, map, text, unknown_key,
+    self, boolean, choice, expected, kind_of, list, list_of, map, refuse_idle, text, unknown_key,
 };
 use crate::format::tree::{Node, Pair};
 use crate::format::{Entry, Format};
@@ -19,39 +19,22 @@ use crate::job::{Command, DEFAULT_TIMEOUT, Words};
 use crate::plan::{AsFile, Plan, Step};
 use crate::problem::{Position, Problem, Problems};
 use crate::source::computed::{Computed, Recipe};
-use crate::source::{KINDS, Source, SourceOption, Subject};
-use crate::store::aws::ClientChoice;
-use crate::store::reference::Reference;
-use crate::store::vault::{Login, Method};
+use crate::source::{self, Source, SourceOption, Subject, stored};
+use crate::store::{self, Setting, StoreOption, reference};
 use crate::support::file::Input;
 use crate::support::limits;
 use crate::variable::Secrecy;
 use crate::variable::glob::Glob;
 use crate::variable::{Name, Value};
 
-const SECTION_KEYS: [&str; 15] = [
-    "sources",
-    "vars",
-    "require",
-    "rules",
-    "clean",
-    "keep",
-    "unset",
-    "secret",
-    "public",
-    "mask",
-    "as-file",
-    "vault-login",
-    "aws-client",
-    "only",
-    "file-env",
+const SECTION_KEYS: [&str; 13] = [
+    "sources", "vars", "require", "rules", "clean", "keep", "unset", "secret", "public", "mask",
+    "as-file", "only", "file-env",
 ];
-const TOP_KEYS: [&str; 2] = ["profiles", "include"];
 const VAR_KINDS: [&str; 4] = ["command", "file", "template", "ref"];
 const VAR_OPTIONS: [&str; 3] = ["public", "timeout", "cache"];
 /// Those that wait for a program or a store.
 const SLOW_VAR_KINDS: [&str; 2] = ["command", "ref"];
-const LOGIN_KEYS: [&str; 5] = ["method", "role", "mount", "audience", "token-file"];
 const RULE_KEYS: [&str; 2] = ["type", "one-of"];
 
 #[derive(Default)]
@@ -104,15 +87,31 @@ enum Level {
     Profile,
 }
 
+fn layer_options() -> impl Iterator<Item = &'static StoreOption> {
+    store::options().filter(|option| option.is_in_layers)
+}
+
+fn source_options() -> impl Iterator<Item = &'static StoreOption> {
+    store::options().filter(|option| !option.beside.is_empty())
+}
+
+fn keys_at(level: Level) -> Vec<&'static str> {
+    let own: &[_] = match level {
+        Level::Top => &["profiles", "include"],
+        Level::Profile => &["extends"],
+    };
+    SECTION_KEYS
+        .iter()
+        .chain(own)
+        .copied()
+        .chain(layer_options().map(|option| option.key))
+        .collect()
+}
+
 /// Whether a file has sources, and no key that a project file could not have.
 pub fn is_project(root: &Node) -> bool {
-    let names_a_source = |item: &Node| KINDS.iter().any(|kind| item.get(kind.key).is_some());
-    let is_known = |pair: &Pair| {
-        SECTION_KEYS
-            .iter()
-            .chain(&TOP_KEYS)
-            .any(|key| **key == *pair.key)
-    };
+    let names_a_source = |item: &Node| source::kinds().any(|kind| item.get(kind.key).is_some());
+    let is_known = |pair: &Pair| keys_at(Level::Top).contains(&&*pair.key);
     let sources = root.get("sources").and_then(Node::items);
     sources.is_some_and(|items| items.iter().any(names_a_source))
         && root.pairs().unwrap_or_default().iter().all(is_known)
@@ -221,8 +220,6 @@ impl Reader<'_> {
             ("as-file", _) => {
                 plan.handling.as_files = list_of(node, |item| AsFile::parse(item.as_bytes()))?
             }
-            ("vault-login", _) => plan.access.vault_login = Some(self.vault_login(node)?),
-            ("aws-client", _) => plan.access.aws_client = Some(choice(node, &ClientChoice::NAMES)?),
             ("extends", Level::Profile) => {
                 section.extends = Some(Parent {
                     name: text(node)?.into(),
@@ -238,30 +235,32 @@ impl Reader<'_> {
             ("only", _) => plan.policy.only = globs()?,
             ("file-env", _) => plan.policy.file_env = globs()?,
             ("profiles", Level::Top) => {}
-            (_, Level::Top) => {
-                return Err(unknown_key(pair, &[&SECTION_KEYS[..], &TOP_KEYS].concat()));
-            }
-            (_, Level::Profile) => {
-                return Err(unknown_key(
-                    pair,
-                    &[&SECTION_KEYS[..], &["extends"]].concat(),
-                ));
+            (key, _) => {
+                let option = layer_options().find(|option| option.key == key);
+                let option = option.ok_or_else(|| unknown_key(pair, &keys_at(level)))?;
+                plan.settings
+                    .0
+                    .push((option, self.store_setting(option, node)?));
             }
         }
         Ok(())
     }
 
+    fn store_setting(&self, option: &StoreOption, node: &Node) -> Result<Setting, Problem> {
+        option.read(node, &|path| self.path(path))
+    }
+
     fn source(&self, node: &Node) -> Result<Step, Problem> {
-        let keys: Vec<_> = KINDS.iter().map(|kind| kind.key).collect();
-        let (index, pair) = kind_of(
-            node,
-            "a source",
-            &keys,
-            &SourceOption::KEYS.map(|(key, _)| key),
-        )?;
-        let kind = KINDS[index];
+        let kinds: Vec<_> = source::kinds().collect();
+        let keys: Vec<_> = kinds.iter().map(|kind| kind.key).collect();
+        let options = SourceOption::KEYS.into_iter().map(|(key, _)| key);
+        let options: Vec<_> = options
+            .chain(source_options().map(|option| option.key))
+            .collect();
+        let (index, pair) = kind_of(node, "a source", &keys, &options)?;
+        let kind = kinds[index];
         for (key, option) in SourceOption::KEYS {
-            if !kind.takes(option) {
+            if !kind.takes(option) && node.pair(key).is_some() {
                 refuse_idle(node, key, &option.takers())?;
             }
         }
@@ -270,20 +269,34 @@ impl Reader<'_> {
             Subject::File(reader) => reader(Input::Path(self.path(subject)?)),
             Subject::Directory(reader) => reader(self.path(subject)?),
             Subject::Command(reader) => reader(self.command(subject)?),
-            Subject::Name(_, reader) => reader(text(subject)?.into()),
+            Subject::Stored(service, _) => stored::reader(service, text(subject)?),
         };
-        let mut source = Source::new(reader, &format_args!("{}:{}", self.label, pair.start.line));
+        let mut source = Source::new(
+            kind,
+            reader,
+            &format_args!("{}:{}", self.label, pair.start.line),
+        );
+        for option in source_options() {
+            if !option.beside.contains(&kind.key) {
+                refuse_idle(node, option.key, option.beside)?;
+            } else if let Some(given) = node.get(option.key) {
+                source
+                    .settings
+                    .0
+                    .push((option, self.store_setting(option, given)?));
+            }
+        }
+        Self::apply_options(node, &mut source)?;
+        Ok(Step::Source(source))
+    }
+
+    fn apply_options(node: &Node, source: &mut Source) -> Result<(), Problem> {
         source.timeout = timeout(node)?;
         let prefix = |node: &Node| {
             Name::new(text(node)?.as_bytes()).map_err(|problem| problem.at(node.start))
         };
         source.reading.prefix = node.get("prefix").map(prefix).transpose()?;
-        source.aws_session = node.get("aws-session").map(fields::time).transpose()?;
         source.cache = node.get("cache").map(fields::time).transpose()?;
-        source.vault_login = node
-            .get("vault-login")
-            .map(|login| self.vault_login(login))
-            .transpose()?;
         source.provenance.follows_references = node.get("refs").map_or(Ok(false), boolean)?;
         source.provenance.secrecy = secrecy(node)?;
         source.optional = node.get("optional").map_or(Ok(false), boolean)?;
@@ -296,7 +309,7 @@ impl Reader<'_> {
         source.reading.expand = node
             .get("expand")
             .map_or(Ok(Expand::Braces), |expand| choice(expand, &Expand::NAMES))?;
-        Ok(Step::Source(source))
+        Ok(())
     }
 
     fn var(&self, pair: &Pair) -> Result<Step, Problem> {
@@ -328,7 +341,7 @@ impl Reader<'_> {
             "file" => Recipe::File(self.path(&kind.value)?),
             "ref" => {
                 let reference = text(&kind.value)?;
-                Reference::parse(reference.as_bytes())
+                reference::parse(reference.as_bytes())
                     .map_err(|problem| problem.at(kind.value.start))?;
                 Recipe::Reference(Value::new(reference))
             }
@@ -350,38 +363,6 @@ impl Reader<'_> {
             timeout: timeout(node)?,
             cache: node.get("cache").map(fields::time).transpose()?,
         }))
-    }
-
-    /// `METHOD:ROLE`, or a map.
-    fn vault_login(&self, node: &Node) -> Result<Login, Problem> {
-        let Some(pairs) = node.pairs() else {
-            return Login::parse(text(node)?).map_err(|problem| problem.at(node.start));
-        };
-        if let Some(unknown) = pairs.iter().find(|pair| !LOGIN_KEYS.contains(&&*pair.key)) {
-            return Err(unknown_key(unknown, &LOGIN_KEYS));
-        }
-        let needed = |key| {
-            node.get(key)
-                .ok_or_else(|| expected("a login with `method` and `role`", node))
-        };
-        let method = choice(needed("method")?, &Method::NAMES)?;
-        if method != Method::Jwt {
-            refuse_idle(node, "audience", &["jwt"])?;
-        }
-        Ok(Login {
-            method,
-            role: text(needed("role")?)?.into(),
-            mount: text(node.get("mount").unwrap_or(needed("method")?))?.into(),
-            audience: node
-                .get("audience")
-                .map(text)
-                .transpose()?
-                .map(String::from),
-            token_file: node
-                .get("token-file")
-                .map(|path| self.path(path))
-                .transpose()?,
-        })
     }
 
     fn path(&self, node: &Node) -> Result<PathBuf, Problem> {
@@ -456,13 +437,4 @@ fn secrecy(node: &Node) -> Result<Secrecy, Problem> {
 fn timeout(node: &Node) -> Result<Duration, Problem> {
     node.get("timeout")
         .map_or(Ok(DEFAULT_TIMEOUT), fields::time)
-}
-
-/// Refuses an option that would do nothing here.
-fn refuse_idle(node: &Node, option: &str, takers: &[&str]) -> Result<(), Problem> {
-    let Some(pair) = node.pair(option) else {
-        return Ok(());
-    };
-    let cause = format!("`{option}` goes with `{}` only", takers.join("` or `"));
-    Err(Problem::new(cause).at(pair.start))
 }

@@ -5,7 +5,7 @@ use std::ffi::{OsStr, OsString};
 
 use super::sops_file::EncryptedFile;
 use super::versions::Versions;
-use crate::crypt::sops::document::readers::{self, KeyHolder};
+use crate::crypt::sops::holder::{self, KeyHolder};
 use crate::format::quote;
 use crate::problem::{Problem, printable};
 use crate::support::console;
@@ -43,7 +43,7 @@ pub fn run(file: &mut EncryptedFile, revisions: &[OsString], reveal: bool) -> Re
     );
 
     let mut lines = changed_names(&old, &new, reveal);
-    lines.extend(readers::changes(&old.holders, &new.holders));
+    lines.extend(holder::changes(&old.holders, &new.holders));
     console::print_lines(lines)
 }
 

@@ -7,7 +7,8 @@ use zeroize::Zeroizing;
 use super::editor;
 use super::sops_file::{EncryptedFile, check_names};
 use crate::crypt::sops::document::merge::Merger;
-use crate::crypt::sops::document::{Document, Exposed, Layout, Written, readers};
+use crate::crypt::sops::document::{Document, Exposed, Layout, Written};
+use crate::crypt::sops::holder;
 use crate::format::{Reading, decode};
 use crate::keys::recipient::Recipient;
 use crate::problem::{Problem, label};
@@ -53,7 +54,7 @@ fn edit_until_right(
     let mut shown = Zeroizing::new(base.plain_yaml().into_bytes());
     let mut last_mistake = None;
     loop {
-        let saved = editor::edit(&shown, name.as_os_str(), file.resources.inherited)?;
+        let saved = editor::edit(&shown, name.as_os_str(), file.resources.fetcher.inherited)?;
         if saved.expose() == *shown {
             return last_mistake.map_or(Ok(None), |mistake: Problem| {
                 Err(mistake.reworded(|cause| format!("{cause}; so nothing was changed")))
@@ -131,7 +132,7 @@ fn save(
     let mut current = file.open(&now)?;
     let refused =
         |what: String| Problem::new(format!("it was changed while you edited it: {what}"));
-    if let Some(added) = readers::beyond(&current.holders(), &base.holders()).first() {
+    if let Some(added) = holder::beyond(&current.holders(), &base.holders()).first() {
         return Err(refused(format!("{} became a recipient", added.title())));
     } else if current.rule_settings() != base.rule_settings() {
         return Err(refused("it has another rule for what is encrypted".into()));

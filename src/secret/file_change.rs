@@ -2,13 +2,13 @@
 
 use std::io::IsTerminal;
 
-use super::change::Change;
 use super::sops_file::{EncryptedFile, check_names};
 use crate::crypt::sops::document::tree::{History, Tree};
 use crate::crypt::sops::document::{Document, Exposed, Layout};
 use crate::format::Format;
 use crate::keys::recipient::Recipient;
 use crate::problem::Problem;
+use crate::store::Change;
 use crate::sys::fd::STDERR;
 use crate::variable::Values;
 

@@ -1,7 +1,6 @@
 //! `envx secret git-setup`, and the text that it has `git diff` show.
 
 use std::ffi::OsStr;
-use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
@@ -12,7 +11,7 @@ use super::sops_file::{self, EncryptedFile};
 use super::target::is_encrypted;
 use crate::crypt::sops::document::{self, Document};
 use crate::format::{conflict, decode};
-use crate::job::{Attendance, find_program};
+use crate::job::find_program;
 use crate::problem::{Problem, label, printable};
 use crate::support::atomic::{self, Access};
 use crate::support::file::Files;
@@ -151,9 +150,7 @@ fn fingerprint(key: &OsStr, name: &str, value: &[u8]) -> Option<String> {
 /// Each name with a fingerprint of its value, or for someone with no key, of its ciphertext.
 pub fn print_text(file: &mut EncryptedFile) -> Result<(), Problem> {
     // A pager has the terminal, so nothing may prompt.
-    let (cancel, _never_closed) =
-        io::pipe().map_err(|error| Problem::system("cannot make a pipe", error))?;
-    file.resources.runner.attendance = Attendance::Unattended(cancel);
+    file.resources.fetcher.runner.leave_unattended()?;
     let key = Git::default()
         .ask(&[&"config", &FINGERPRINT_KEY])
         .ok()
@@ -161,8 +158,8 @@ pub fn print_text(file: &mut EncryptedFile) -> Result<(), Problem> {
     let fingerprint = |name: &str, value: &[u8]| fingerprint(key.as_ref()?, name, value);
     let bytes = file.read(false)?;
     let text = decode::text(bytes.expose()).unwrap_or_default();
-    let Ok((sealed, (stored, holders))) = sops_file::recognise(&text)
-        .and_then(|sealed| document::outline(&sealed).map(|outline| (sealed, outline)))
+    let Ok((sealed, stored)) = sops_file::recognise(&text)
+        .and_then(|sealed| document::stored_values(&sealed).map(|stored| (sealed, stored)))
     else {
         let what = match conflict::markers(&text) {
             _ if text.is_empty() => return Ok(()),
@@ -194,7 +191,9 @@ pub fn print_text(file: &mut EncryptedFile) -> Result<(), Problem> {
         );
     }
     lines.extend(
-        holders
+        sealed
+            .metadata
+            .holders
             .iter()
             .map(|holder| format!("recipient {}\n", holder.title())),
     );

@@ -7,12 +7,11 @@ use super::versions::Versions;
 use crate::cli::secret::MergeArgs;
 use crate::crypt::sops::DataKey;
 use crate::crypt::sops::document::merge::{Merger, Side};
-use crate::crypt::sops::document::readers::{KeyHolder, beyond};
 use crate::crypt::sops::document::tree::Block;
 use crate::crypt::sops::document::{Document, Exposed, Layout};
+use crate::crypt::sops::holder::{KeyHolder, beyond};
 use crate::format::decode;
 use crate::problem::Problem;
-use crate::source::Resources;
 use crate::support::atomic::{self, Access};
 use crate::support::file;
 use crate::variable::Value;
@@ -111,12 +110,10 @@ fn merged(
     let base = base.map(|base| base.body).unwrap_or_default();
     result.body = merged_values([&base, &ours.body, &theirs.body], choices)?;
     result.learn_from(&theirs);
-    let Resources { stores, runner, .. } = &mut file.resources;
     result.set_holders(
         holders,
         needs_new_key.then(DataKey::generate).transpose()?,
-        stores,
-        runner,
+        &mut file.reach(),
     )?;
     let written = result.seal(Layout::AsSops)?;
     if let Some(Exposed { name, .. }) = written.exposed.first() {

@@ -2,11 +2,10 @@
 
 use super::sops_file::EncryptedFile;
 use crate::crypt::sops::document::Layout;
-use crate::crypt::sops::document::readers::{self, KeyHolder};
+use crate::crypt::sops::holder::{self, KeyHolder};
 use crate::crypt::sops::{DataKey, config};
 use crate::keys::recipient::Recipient;
 use crate::problem::Problem;
-use crate::source::Resources;
 use crate::support::console;
 
 pub enum Rekeying {
@@ -30,25 +29,23 @@ pub fn run(file: &mut EncryptedFile, rekeying: Rekeying) -> Result<(), Problem> 
                 Problem::new("no rule in a .sops.yaml matches it")
                     .hint("name the keys with --add and --remove")
             };
-            config::holders_for(&file.path, file.resources.inherited)?.ok_or_else(none)?
+            config::holders_for(&file.path, file.resources.fetcher.inherited)?.ok_or_else(none)?
         }
     };
     // Those that stay keep their items, and their places.
     let staying = before.iter().filter(|holder| wanted.contains(holder));
     let after: Vec<_> = staying
-        .chain(readers::beyond(&wanted, &before))
+        .chain(holder::beyond(&wanted, &before))
         .cloned()
         .collect();
     let is_bare = matches!(&rekeying, Rekeying::Named { added, removed } if added.is_empty() && removed.is_empty());
-    let needs_new_key = is_bare || !readers::beyond(&before, &after).is_empty();
-    let changes = readers::changes(&before, &after);
+    let needs_new_key = is_bare || !holder::beyond(&before, &after).is_empty();
+    let changes = holder::changes(&before, &after);
     if needs_new_key || !changes.is_empty() {
-        let Resources { stores, runner, .. } = &mut file.resources;
         document.set_holders(
             after,
             needs_new_key.then(DataKey::generate).transpose()?,
-            stores,
-            runner,
+            &mut file.reach(),
         )?;
         file.write(&old, &document.seal(Layout::AsSops)?.text)?;
     }

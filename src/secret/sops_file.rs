@@ -5,10 +5,13 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use crate::crypt::sops::config::{self, Creation};
-use crate::crypt::sops::document::{Document, readers};
+use crate::crypt::sops::document::Document;
+use crate::crypt::sops::holder::{self, KeyHolder, Reach};
 use crate::crypt::sops::{DataKey, SopsFile};
+use crate::fetch::Fetcher;
 use crate::format::{Format, Reading, conflict, decode};
-use crate::keys::recipient::{Recipient, same_key};
+use crate::keys::recipient::Recipient;
+use crate::plan::{Plan, Scopes};
 use crate::problem::{Problem, Problems, label};
 use crate::source::Resources;
 use crate::support::atomic::{self, Access};
@@ -21,14 +24,19 @@ pub struct EncryptedFile {
     pub path: PathBuf,
     pub resources: Resources,
     pub warnings: Vec<Problem>,
+    scopes: Scopes,
+    verbosity: Warnings,
 }
 
 impl EncryptedFile {
-    pub fn new((path, resources): (PathBuf, Resources)) -> Self {
+    /// `plan` has the logins for the stores that may hold its key.
+    pub fn new(path: PathBuf, plan: &Plan, resources: Resources, verbosity: Warnings) -> Self {
         Self {
             path,
             resources,
             warnings: Vec::new(),
+            scopes: Scopes::of(plan),
+            verbosity,
         }
     }
 
@@ -39,9 +47,10 @@ impl EncryptedFile {
     ) -> Result<T, Problem> {
         let result = work(&mut self).map_err(|problem| problem.in_file(&self.path));
         if result.is_ok() {
-            Warnings::Print.print(&Problems(self.warnings).in_source(&label(&self.path)).0);
+            self.verbosity
+                .print(&Problems(self.warnings).in_source(&label(&self.path)).0);
         }
-        Warnings::Print.print(&self.resources.finish());
+        self.verbosity.print(&self.resources.close());
         result
     }
 
@@ -86,15 +95,11 @@ impl EncryptedFile {
 
     /// Someone who was taken out of `.sops.yaml` alone would go on reading each new secret.
     fn difference_from_rule(&self, text: &str) -> Option<Problem> {
-        let wanted = config::holders_for(&self.path, self.resources.inherited).ok()??;
-        let (_, holders) =
-            crate::crypt::sops::document::outline(&recognise(text.as_bytes()).ok()?).ok()?;
+        let wanted = config::holders_for(&self.path, self.resources.fetcher.inherited).ok()??;
+        let holders = recognise(text.as_bytes()).ok()?.metadata.holders;
         let parts = [
-            (
-                "it can still be read by",
-                readers::beyond(&holders, &wanted),
-            ),
-            ("it cannot be read by", readers::beyond(&wanted, &holders)),
+            ("it can still be read by", holder::beyond(&holders, &wanted)),
+            ("it cannot be read by", holder::beyond(&wanted, &holders)),
         ];
         let described =
             parts
@@ -120,27 +125,12 @@ impl EncryptedFile {
     }
 
     pub fn key_of(&mut self, file: &SopsFile) -> Result<DataKey, Problem> {
-        let Resources {
-            decrypter,
-            stores,
-            runner,
-            ..
-        } = &mut self.resources;
-        if let Some(key) = decrypter.data_key(file, runner)? {
-            return Ok(key);
-        }
-        match (
-            decrypter.key_from_a_service(file, stores, runner)?,
-            file.metadata.foreign_keys(),
-        ) {
-            (Some(key), _) => Ok(key),
-            (None, foreign) if foreign.is_empty() => Err(decrypter.no_key_problem(file)),
-            (None, foreign) => Err(Problem::new(format!(
-                "envx cannot edit a file that needs {}",
-                foreign.join(", ")
-            ))
-            .hint("edit it with sops")),
-        }
+        let (decrypter, mut reach) = self.resources.decrypting(self.scopes.at_the_end());
+        decrypter.key_for_writing(file, &mut reach)
+    }
+
+    pub fn reach(&mut self) -> Reach<'_> {
+        self.resources.decrypting(self.scopes.at_the_end()).1
     }
 
     /// `bytes` are the file's. If there are none, the document is new, and for `recipients`.
@@ -198,18 +188,18 @@ impl EncryptedFile {
                 ..Creation::default()
             });
         }
-        let Resources {
+        let Fetcher {
             inherited,
-            decrypter,
+            keyring,
             runner,
             ..
-        } = &mut self.resources;
+        } = &mut self.resources.fetcher;
         let mut creation = config::creation_for(&self.path, *inherited)?;
         if creation.recipients.is_empty() {
-            let own = decrypter.keyring.own_public_key(runner)?;
+            let own = keyring.own_public_key(runner)?;
             let none = Problem::new("there is no key to encrypt a new file to")
                 .hint("make one with `envx secret keygen`, or name a public key with -r");
-            let own = own.ok_or(decrypter.keyring.locked_keychain().unwrap_or(none))?;
+            let own = own.ok_or(keyring.locked_keychain().unwrap_or(none))?;
             creation.recipients.push(Recipient::parse(&own)?);
         }
         Ok(creation)
@@ -226,12 +216,7 @@ pub fn recognise(text: &[u8]) -> Result<SopsFile<'_>, Problem> {
 }
 
 fn refuse_strangers(file: &SopsFile, recipients: &[Recipient]) -> Result<(), Problem> {
-    let is_known = |named: &Recipient| {
-        file.metadata
-            .age
-            .iter()
-            .any(|old| same_key(&old.recipient, &named.text))
-    };
+    let is_known = |named: &Recipient| file.metadata.holders.contains(&KeyHolder::age(&named.text));
     if recipients.iter().all(is_known) {
         return Ok(());
     }

@@ -1,11 +1,15 @@
 //! A command of the user's, whose output is read as a file.
 
 use std::fmt::Display;
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{Context, Flag, Kind, Reader, Source, SourceOption, Subject, Unread, document};
+use crate::fetch::{self, Locator, Secret};
 use crate::format::Parsed;
 use crate::job::{Command, Job, Program};
+use crate::variable::Value;
 
 pub static KIND: Kind = Kind {
     key: "command",
@@ -28,10 +32,6 @@ pub static KIND: Kind = Kind {
 };
 
 impl Reader for Command {
-    fn kind(&self) -> &'static Kind {
-        &KIND
-    }
-
     fn label(&self, declared: &dyn Display) -> Arc<str> {
         format!("{declared} ({})", self.title()).into()
     }
@@ -41,17 +41,33 @@ impl Reader for Command {
             absence: source.optional.then(|| self.absence()),
             ..self.program(source.timeout)
         });
-        let fetch = |context: &mut Context| context.resources.runner.output(&job);
-        let directory = self.real_directory();
-        context.cached(
-            source.caching(&self.text(&directory)),
-            fetch,
-            |output, context| {
-                let Some(output) = output else {
-                    return Ok(Parsed::default());
-                };
-                Ok(document::parse(output.expose(), None, source, context)?.without_lines())
-            },
-        )
+        output(self, &job, source.cache, context, |output, context| {
+            let Some(output) = output else {
+                return Ok(Parsed::default());
+            };
+            Ok(document::parse(output.expose(), None, source, context)?.without_lines())
+        })
     }
+}
+
+/// Parses what `command` prints when it runs as `job`, or what the cache has kept of that.
+pub(super) fn output(
+    command: &Command,
+    job: &Job,
+    cache: Option<Duration>,
+    context: &mut Context,
+    parse: impl Fn(Option<&Value>, &mut Context) -> Result<Parsed, Unread>,
+) -> Result<Parsed, Unread> {
+    let directory = command.directory.as_deref().unwrap_or(Path::new("."));
+    let inherited = context.resources.fetcher.inherited;
+    let locator = Locator::new(KIND.key).with_program(&command.text(), directory, inherited);
+    let run = |context: &mut Context| {
+        Ok(context
+            .resources
+            .fetcher
+            .runner
+            .output(job)?
+            .map(Secret::from))
+    };
+    fetch::cached(context, &locator, cache, run, parse)
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::reference::Lookup;
-use super::{Caching, Context, Unread, document};
+use super::{Context, Unread, command, document};
 use crate::environment::Provenance;
 use crate::format::template::Template;
 use crate::format::{Content, Entry, Parsed};
@@ -71,27 +71,19 @@ impl Computed {
 
     fn run(&self, command: &Command, context: &mut Context) -> Result<Parsed, Unread> {
         let job = command.program(self.timeout).into();
-        let fetch = |context: &mut Context| context.resources.runner.output(&job);
-        context.cached(
-            Caching {
-                lifetime: self.cache,
-                declared: &command.text(&command.real_directory()),
-            },
-            fetch,
-            |output, _| {
-                let output = output.cloned().unwrap_or_default();
-                output.check_for(&self.name)?;
-                // A pipeline's status is that of its last part, so this may be the only sign of a
-                // failure.
-                let is_empty = without_line_ending(output.expose()).is_empty();
-                let warnings =
-                    Vec::from_iter(is_empty.then(|| Problem::new("its command printed nothing")));
-                Ok(Parsed {
-                    warnings,
-                    ..self.with(Content::Output(output))
-                })
-            },
-        )
+        command::output(command, &job, self.cache, context, |output, _| {
+            let output = output.cloned().unwrap_or_default();
+            output.check_for(&self.name)?;
+            // A pipeline's status is that of its last part, so this may be the only sign of a
+            // failure.
+            let is_empty = without_line_ending(output.expose()).is_empty();
+            let warnings =
+                Vec::from_iter(is_empty.then(|| Problem::new("its command printed nothing")));
+            Ok(Parsed {
+                warnings,
+                ..self.with(Content::Output(output))
+            })
+        })
     }
 
     fn look_up(&self, text: &Value, context: &mut Context) -> Result<Parsed, Unread> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Context, Resources, Source, Unread};
+use super::{Context, Source, Unread};
 use crate::crypt::foreign;
 use crate::format::{self, Format, Parsed, conflict, decode, detect};
 use crate::keys::age_file;
@@ -32,23 +32,18 @@ fn unwrap_and_parse(
     source: &Source,
     context: &mut Context,
 ) -> Result<Parsed, Unread> {
-    let Resources {
-        decrypter,
-        runner,
-        stores,
-        ..
-    } = context.resources;
+    let (decrypter, mut reach) = context.resources.decrypting(context.scope);
     let named = path.and_then(detect::by_name);
     let mut plaintext = None;
     for _ in 0..=MOST_WRAPPINGS {
         let bytes = plaintext.as_ref().map_or(bytes, Value::expose);
         if let Some(age) = age_file::recognise(bytes) {
-            plaintext = Some(decrypter.open_age(&age, runner)?);
+            plaintext = Some(decrypter.open_age(&age, reach.fetcher)?);
             continue;
         }
         foreign::refuse_file(bytes)?;
         let text = decode::text(bytes)?;
-        let parsed = match decrypter.open_sops(&text, bytes, stores, runner)? {
+        let parsed = match decrypter.open_sops(&text, bytes, &mut reach)? {
             None => format::parse(&text, source.format.or(named), &source.reading)?,
             Some(sops) => {
                 if let Some(inner) = sops.wrapped_file().filter(|_| named != Some(Format::Json)) {
@@ -71,12 +66,7 @@ pub fn parse_value(
     may_be_binary: bool,
     context: &mut Context,
 ) -> Result<Value, Unread> {
-    let Resources {
-        decrypter,
-        runner,
-        stores,
-        ..
-    } = context.resources;
+    let (decrypter, mut reach) = context.resources.decrypting(context.scope);
     let file_value = |bytes: &[u8]| {
         if may_be_binary && bytes.contains(&0) {
             Value::new(bytes)
@@ -85,14 +75,16 @@ pub fn parse_value(
         }
     };
     if let Some(age) = age_file::recognise(bytes) {
-        return Ok(file_value(decrypter.open_age(&age, runner)?.expose()));
+        return Ok(file_value(
+            decrypter.open_age(&age, reach.fetcher)?.expose(),
+        ));
     }
     foreign::refuse_file(bytes)?;
     if may_be_binary && decode::marked(bytes).map_or(true, |text| text.contains(&0)) {
         return Ok(Value::new(bytes));
     }
     let text = decode::text(bytes)?;
-    let opened = decrypter.open_sops(&text, bytes, stores, runner);
+    let opened = decrypter.open_sops(&text, bytes, &mut reach);
     let Some(sops) = opened.map_err(|problem| conflict::markers(&text).unwrap_or(problem))? else {
         return Ok(file_value(&decode::marked(bytes)?));
     };

@@ -52,14 +52,10 @@ pub static KIND: Kind = Kind {
 struct Envdir(PathBuf);
 
 pub fn source(path: PathBuf) -> Source {
-    Source::new(Arc::new(Envdir(path)), &"")
+    Source::new(KIND, Arc::new(Envdir(path)), &"")
 }
 
 impl Reader for Envdir {
-    fn kind(&self) -> &'static Kind {
-        &KIND
-    }
-
     fn label(&self, _declared: &dyn Display) -> Arc<str> {
         problem::label(&self.0)
     }

@@ -44,14 +44,10 @@ pub static KIND: Kind = Kind {
 struct File(Input);
 
 pub fn source(input: Input) -> Source {
-    Source::new(Arc::new(File(input)), &"")
+    Source::new(KIND, Arc::new(File(input)), &"")
 }
 
 impl Reader for File {
-    fn kind(&self) -> &'static Kind {
-        &KIND
-    }
-
     fn label(&self, _declared: &dyn Display) -> Arc<str> {
         match &self.0 {
             Input::Path(path) => problem::label(path),

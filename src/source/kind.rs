@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::Reader;
 use crate::format::Format;
 use crate::job::Command;
-use crate::problem::printable;
+use crate::store::{Service, SourceForm};
 use crate::support::file::Input;
 
+#[derive(Clone, Copy)]
 pub struct Kind {
     /// Its key in an item of `sources`.
     pub key: &'static str,
@@ -23,9 +24,16 @@ pub struct Kind {
 }
 
 impl Kind {
-    /// For a source that its key and one name describe.
-    pub fn label(&self, name: &str) -> Arc<str> {
-        format!("{} {}", self.key, printable(name.as_bytes())).into()
+    /// A store's source has one, named as its key.
+    pub fn all_flags(self) -> impl Iterator<Item = Flag> {
+        let of_store = match self.subject {
+            Subject::Stored(_, form) => Some(Flag {
+                is_usual: form.is_usual,
+                ..Flag::new(self.key, form.help)
+            }),
+            _ => None,
+        };
+        self.flags.iter().copied().chain(of_store)
     }
 
     pub fn takes(&self, option: SourceOption) -> bool {
@@ -39,10 +47,11 @@ pub enum Subject {
     File(fn(Input) -> Arc<dyn Reader>),
     Directory(fn(PathBuf) -> Arc<dyn Reader>),
     Command(fn(Command) -> Arc<dyn Reader>),
-    /// Any other text, with the word that stands for it in the help.
-    Name(&'static str, fn(String) -> Arc<dyn Reader>),
+    /// A path in a store.
+    Stored(&'static Service, &'static SourceForm),
 }
 
+#[derive(Clone, Copy)]
 pub struct Flag {
     pub long: &'static str,
     pub short: Option<char>,
@@ -106,13 +115,11 @@ pub enum SourceOption {
     Timeout,
     Refs,
     Cache,
-    VaultLogin,
-    AwsSession,
     Prefix,
 }
 
 impl SourceOption {
-    pub const KEYS: [(&str, Self); 12] = [
+    pub const KEYS: [(&str, Self); 10] = [
         ("optional", Self::Optional),
         ("select", Self::Select),
         ("upper", Self::Upper),
@@ -123,14 +130,12 @@ impl SourceOption {
         ("timeout", Self::Timeout),
         ("refs", Self::Refs),
         ("cache", Self::Cache),
-        ("vault-login", Self::VaultLogin),
-        ("aws-session", Self::AwsSession),
     ];
     pub const FOR_EVERY_KIND: [Self; 3] = [Self::Optional, Self::Upper, Self::Public];
 
     /// The keys of the kinds that take it.
     pub fn takers(self) -> Vec<&'static str> {
-        let takers = super::KINDS.iter().filter(|kind| kind.takes(self));
+        let takers = super::kinds().filter(|kind| kind.takes(self));
         takers.map(|kind| kind.key).collect()
     }
 }

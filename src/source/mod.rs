@@ -1,12 +1,7 @@
-//! The things that give variables. Each kind is one file here, and one row in [`KINDS`].
-//!
-//! That file holds a [`Kind`], from which the flags, the key in `envx.yaml` and the JSON Schema
-//! come, and a [`Reader`], which loads it.
+//! The things that give variables. Each local kind is one file here, with a [`Kind`], from which
+//! the flags, the key in `envx.yaml` and the JSON Schema come, and a [`Reader`], which loads it.
+//! `stored` makes the same out of what each store declares.
 
-mod aws_profile;
-mod aws_secret;
-mod aws_session;
-mod caching;
 pub mod command;
 pub mod computed;
 mod context;
@@ -15,10 +10,8 @@ pub mod envdir;
 pub mod file;
 mod kind;
 pub mod reference;
-mod ssm;
-mod vault;
+pub mod stored;
 
-use std::any::Any;
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
@@ -29,26 +22,20 @@ use crate::format::{Format, Parsed, Reading, prefix_names};
 use crate::job::DEFAULT_TIMEOUT;
 pub use crate::job::Unread;
 use crate::problem::Problem;
-use crate::store::vault::Login;
+use crate::store::{self, Address, Declaration, Settings};
 use crate::variable::Secrecy;
-use caching::{Caching, Fetched};
 pub use context::{Context, Resources};
 pub use kind::{Flag, Kind, SourceOption, Subject};
 
 /// In the order of the help.
-pub static KINDS: &[&Kind] = &[
-    &file::KIND,
-    &envdir::KIND,
-    &command::KIND,
-    &vault::KIND,
-    &ssm::KIND,
-    &aws_secret::KIND,
-    &aws_profile::KIND,
-];
+pub fn kinds() -> impl Iterator<Item = Kind> {
+    [&file::KIND, &envdir::KIND, &command::KIND]
+        .into_iter()
+        .copied()
+        .chain(store::services().filter_map(stored::kind))
+}
 
-pub trait Reader: Any + Send + Sync {
-    fn kind(&self) -> &'static Kind;
-
+pub trait Reader: Send + Sync {
     /// What messages and `list` call it. `declared` says where it was asked for.
     fn label(&self, declared: &dyn Display) -> Arc<str>;
 
@@ -60,6 +47,10 @@ pub trait Reader: Any + Send + Sync {
         None
     }
 
+    fn address(&self) -> Option<&Address> {
+        None
+    }
+
     fn precedence(&self) -> Precedence {
         Precedence::YieldsToInherited
     }
@@ -68,6 +59,7 @@ pub trait Reader: Any + Send + Sync {
 /// One source of a plan, with its options.
 #[derive(Clone)]
 pub struct Source {
+    pub kind: Kind,
     pub reader: Arc<dyn Reader>,
     pub provenance: Provenance,
     pub optional: bool,
@@ -76,17 +68,17 @@ pub struct Source {
     /// Zero means no limit.
     pub timeout: Duration,
     pub cache: Option<Duration>,
-    /// Its own, in place of the plan's.
-    pub vault_login: Option<Login>,
-    pub aws_session: Option<Duration>,
+    /// The stores' options that stand beside it.
+    pub settings: Settings,
 }
 
 impl Source {
     /// A required source of secrets.
-    pub fn new(reader: Arc<dyn Reader>, declared: &dyn Display) -> Self {
+    pub fn new(kind: Kind, reader: Arc<dyn Reader>, declared: &dyn Display) -> Self {
         let provenance =
             Provenance::new(reader.label(declared), Secrecy::Secret, reader.precedence());
         Self {
+            kind,
             reader,
             provenance,
             optional: false,
@@ -94,16 +86,19 @@ impl Source {
             reading: Reading::default(),
             timeout: DEFAULT_TIMEOUT,
             cache: None,
-            vault_login: None,
-            aws_session: None,
+            settings: Settings::default(),
         }
     }
 
-    fn caching<'a>(&self, declared: &'a [&'a [u8]]) -> Caching<'a> {
-        Caching {
-            lifetime: self.cache,
-            declared,
-        }
+    /// `None` unless it is in a store.
+    pub fn declaration(&self) -> Option<Declaration> {
+        Some(Declaration {
+            address: self.reader.address()?.clone(),
+            settings: self.settings.clone(),
+            optional: self.optional,
+            timeout: self.timeout,
+            cache: self.cache,
+        })
     }
 
     /// Each problem and warning names this source.

@@ -1,16 +1,14 @@
 //! One value from a store.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Caching, Context, Resources, Unread, aws_profile};
+use super::{Context, Resources, Unread};
 use crate::environment::Origin;
+use crate::fetch::{self, Fetcher, Secret};
 use crate::format::tree::Node;
 use crate::format::{Entry, Parsed, json, yaml};
-use crate::problem::{Problem, printable, suggestion};
-use crate::store::aws::{Caller, no_such_secret};
-use crate::store::reference::{AwsPlace, Reference};
-use crate::store::vault::Query;
+use crate::problem::{Problem, suggestion};
+use crate::store::{Address, Declaration, Query, reference};
 use crate::variable::{Name, Value};
 
 /// A reference, and the variable that it is for.
@@ -25,25 +23,50 @@ pub struct Lookup<'a> {
 impl Lookup<'_> {
     /// One entry. A store's failure is told without the variable, so that many of them share it.
     pub fn read(&self, context: &mut Context) -> Result<Parsed, Unread> {
-        let reference =
-            Reference::parse(self.text.expose()).map_err(|problem| self.place(problem))?;
-        let logins = format!(
-            "ref {:?} {:?}",
-            context.resources.stores.vault_login,
-            aws_profile::nearest_names(context)
-        );
-        let caching = Caching {
-            lifetime: self.cache,
-            declared: &[logins.as_bytes(), self.text.expose()],
+        let address =
+            reference::parse(self.text.expose()).map_err(|problem| self.place(problem))?;
+        let declared = &Declaration {
+            timeout: self.timeout,
+            cache: self.cache,
+            ..address.into()
         };
-        let fetch = |context: &mut Context| self.fetch(&reference, context).map(Some);
-        let mut parsed = context.cached(caching, fetch, |value, _| {
+        let (address, label) = (&declared.address, declared.address.label());
+        let of_store = |unread: Unread| unread.map(|problem| problem.in_source(&label));
+
+        let Resources {
+            stores, fetcher, ..
+        } = context.resources;
+        let mut place = stores
+            .locate(
+                Query {
+                    declared,
+                    scope: context.scope,
+                },
+                fetcher,
+            )
+            .map_err(of_store)?;
+        let (locator, absence) = (place.locator(fetcher).map_err(of_store)?, place.absence());
+        let fetch = |fetcher: &mut Fetcher| {
+            let secret = place.fetch(&locator, fetcher).map_err(of_store)?;
+            Ok(secret
+                .map(|secret| self.picked(secret, address))
+                .transpose()?)
+        };
+        let parse = |value: Option<&Value>, _: &mut Fetcher| {
+            let value = value.ok_or_else(|| self.place_in(address, absence.clone()))?;
             value
-                .iter()
-                .try_for_each(|value| value.check_for(self.name))
+                .check_for(self.name)
                 .map_err(|problem| self.origin.locate(problem))?;
-            Ok(vec![Entry::new(self.name.clone(), value.cloned())].into())
-        })?;
+            Ok(vec![Entry::new(self.name.clone(), Some(value.clone()))].into())
+        };
+        // The cache gets the one value, and not the rest of its secret.
+        let mut parsed = fetch::cached(
+            fetcher,
+            &locator.clone().with_all(&address.keys),
+            self.cache,
+            fetch,
+            parse,
+        )?;
         parsed.warnings = parsed
             .warnings
             .into_iter()
@@ -52,102 +75,23 @@ impl Lookup<'_> {
         Ok(parsed)
     }
 
+    fn picked(&self, secret: Secret, address: &Address) -> Result<Secret, Problem> {
+        if address.keys.is_empty() {
+            return Ok(secret);
+        }
+        let bytes = value_under(&address.keys, &secret.bytes)
+            .map_err(|problem| self.place_in(address, problem))?;
+        Ok(Secret { bytes, ..secret })
+    }
+
     fn place(&self, problem: Problem) -> Problem {
         self.origin
             .locate(problem.reworded(|cause| format!("{}: {cause}", self.name)))
     }
 
-    fn fetch(&self, reference: &Reference, context: &mut Context) -> Result<Value, Unread> {
-        let label = label(reference);
-        let secret = self
-            .fetch_secret(reference, context)
-            .map_err(|unread| unread.map(|problem| problem.in_source(&label)))?;
-        let value = match (reference, secret) {
-            (Reference::Vault { path, .. }, None) => Err(path.absence()),
-            (Reference::Parameter { .. }, None) => Err(Problem::new("there is no such parameter")
-                .hint("check the name, the region and the profile")),
-            (_, None) => Err(no_such_secret()),
-            (Reference::Vault { keys, .. } | Reference::AwsSecret { keys, .. }, Some(secret))
-                if !keys.is_empty() =>
-            {
-                value_under(keys, &secret)
-            }
-            (_, Some(secret)) => Ok(secret),
-        };
-        Ok(value
-            .map_err(|problem| self.place(problem.reworded(|cause| format!("{label}: {cause}"))))?)
+    fn place_in(&self, address: &Address, problem: Problem) -> Problem {
+        self.place(problem.reworded(|cause| format!("{}: {cause}", address.label())))
     }
-
-    fn fetch_secret(
-        &self,
-        reference: &Reference,
-        context: &mut Context,
-    ) -> Result<Option<Value>, Unread> {
-        match reference {
-            Reference::Vault { path, version, .. } => {
-                let Resources { stores, runner, .. } = context.resources;
-                let query = Query {
-                    path,
-                    version: *version,
-                    login: stores.vault_login.as_ref(),
-                    timeout: self.timeout,
-                };
-                stores.vault.read(&query, runner)
-            }
-            Reference::Parameter { name, place } => {
-                let caller = self.caller(place, context)?;
-                context
-                    .resources
-                    .stores
-                    .aws
-                    .parameter(name, &caller, &context.resources.runner)
-            }
-            Reference::AwsSecret {
-                id, version, place, ..
-            } => {
-                let caller = self.caller(place, context)?;
-                context
-                    .resources
-                    .stores
-                    .aws
-                    .secret(id, version, &caller, &context.resources.runner)
-            }
-            Reference::OnePassword(text) => {
-                let Resources { stores, runner, .. } = context.resources;
-                stores
-                    .one_password
-                    .read(text, self.timeout, runner)
-                    .map(Some)
-            }
-        }
-    }
-
-    fn caller(&self, place: &AwsPlace, context: &mut Context) -> Result<Caller, Unread> {
-        let login = match &place.profile {
-            Some(profile) => context.resources.stores.aws.login(
-                profile,
-                false,
-                self.timeout,
-                &context.resources.runner,
-            )?,
-            None => aws_profile::nearest_caller(context, self.timeout)?.login,
-        };
-        Ok(Caller {
-            login,
-            region: place.region.clone(),
-            timeout: self.timeout,
-        })
-    }
-}
-
-fn label(reference: &Reference) -> Arc<str> {
-    let text = match reference {
-        Reference::Vault { path, .. } => format!("vault {}", path.text()),
-        Reference::Parameter { name, .. } => format!("ssm {name}"),
-        Reference::AwsSecret { id, .. } => format!("aws-secret {id}"),
-        Reference::OnePassword(_) => "1Password".into(),
-    };
-    printable(text.as_bytes()).into()
 }
 
 /// `secret` is JSON, or as for vals, YAML.

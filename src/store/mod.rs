@@ -1,65 +1,42 @@
-//! Clients of secret stores. They know nothing of plans or layers.
-//!
-//! A client turns a question into a job, and returns `Unread::Awaits` until that has run.
+//! Secret stores. Each is one folder here, and one line in [`BUILT_IN`]. The rest of envx knows
+//! them only through `contract`, and they know nothing of plans.
 
 pub mod aws;
 mod batches;
-mod http;
+mod contract;
+pub mod http;
 mod one_password;
+mod open;
 pub mod reference;
-pub mod vault;
+mod vault;
 
-use crate::environment::Inherited;
-use crate::job::JobRunner;
-use crate::problem::Problem;
+use std::sync::OnceLock;
 
-/// How the stores are reached: the settings that are no sources themselves.
-#[derive(Clone, Default)]
-pub struct Access {
-    pub vault_login: Option<vault::Login>,
-    pub aws_client: Option<aws::ClientChoice>,
+pub use contract::*;
+pub use open::{Stores, read};
+
+/// In the order of the help.
+static BUILT_IN: &[&StoreKind] = &[&vault::KIND, &aws::KIND, &one_password::KIND];
+static ADDED: OnceLock<&StoreKind> = OnceLock::new();
+
+/// Adds a store that is no part of envx itself, as the tests' own is. It must be called before
+/// anything else, and only once.
+pub fn register(kind: &'static StoreKind) {
+    let _ = ADDED.set(kind);
 }
 
-impl Access {
-    pub fn extend(&mut self, higher: Self) {
-        self.vault_login = higher.vault_login.or(self.vault_login.take());
-        self.aws_client = higher.aws_client.or(self.aws_client);
-    }
+pub fn kinds() -> impl Iterator<Item = &'static StoreKind> {
+    BUILT_IN.iter().chain(ADDED.get()).copied()
 }
 
-pub struct Stores {
-    pub vault: vault::Vault,
-    pub aws: aws::Aws,
-    pub one_password: one_password::OnePassword,
-    /// For whatever has no login of its own.
-    pub vault_login: Option<vault::Login>,
+pub fn services() -> impl Iterator<Item = &'static Service> {
+    kinds().flat_map(|kind| kind.services).copied()
 }
 
-impl Stores {
-    pub fn new(inherited: Inherited<'static>) -> Self {
-        Self {
-            vault: vault::Vault::new(inherited),
-            aws: aws::Aws::new(inherited),
-            one_password: Default::default(),
-            vault_login: None,
-        }
-    }
+pub fn options() -> impl Iterator<Item = &'static StoreOption> {
+    kinds().flat_map(|kind| kind.options).copied()
+}
 
-    pub fn begin(&mut self, access: Access) {
-        self.vault.count_on(access.vault_login.as_ref());
-        self.vault_login = access.vault_login;
-        self.aws.choice = access.aws_client;
-    }
-
-    /// Ends the gathering of references. Returns whether there were any.
-    pub fn close_batches(&mut self) -> bool {
-        self.one_password.batches.close() | self.aws.batches.close()
-    }
-
-    /// Ends a load. Returns notes.
-    pub fn finish(&mut self, runner: &mut JobRunner) -> Vec<Problem> {
-        self.one_password.batches.clear();
-        self.aws.finish();
-        self.vault.finish(runner)
-    }
+pub fn key_services() -> impl Iterator<Item = (&'static StoreKind, &'static KeyService)> {
+    kinds().filter_map(|kind| Some((kind, kind.key_service?)))
 }

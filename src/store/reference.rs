@@ -1,206 +1,119 @@
-//! What a reference names. The `ref+` forms are those of helmfile's vals.
+//! The text of a reference, to an address. The `ref+` forms are those of helmfile's vals.
 
 use percent_encoding::percent_decode_str;
 
-use super::aws::SecretVersion;
-use super::vault::SecretPath;
+use super::{Address, Scheme, Service, services};
 use crate::problem::{Problem, printable};
 use crate::variable::holds_reference;
 
-#[derive(Clone)]
-pub enum Reference {
-    Vault {
-        path: SecretPath,
-        version: Option<u32>,
-        keys: Vec<String>,
-    },
-    Parameter {
-        name: String,
-        place: AwsPlace,
-    },
-    /// With no `keys`, the whole secret.
-    AwsSecret {
-        id: String,
-        version: SecretVersion,
-        keys: Vec<String>,
-        place: AwsPlace,
-    },
-    OnePassword(String),
-}
-
-#[derive(Clone)]
-pub struct AwsPlace {
-    pub profile: Option<String>,
-    pub region: Option<String>,
-}
-
-/// `SCHEME://PATH?PARAMETERS#KEYS`, decoded.
-struct Parts {
-    path: String,
-    parameters: Vec<(String, String)>,
-    keys: Vec<String>,
-}
-
-impl Reference {
-    pub fn parse(text: &[u8]) -> Result<Self, Problem> {
-        let text = str::from_utf8(text)
-            .ok()
-            .filter(|text| !text.contains(char::is_control));
-        let text = text.ok_or_else(|| Problem::new("a reference is one line of text"))?;
-        if text.starts_with("op://") {
-            return Self::in_one_password(text);
-        }
-        let plain = text
-            .strip_prefix("secret")
-            .unwrap_or(text)
-            .strip_prefix("ref+");
-        if plain.is_none() && holds_reference(text.as_bytes()) {
-            return Err(inside_text());
-        }
-        let (scheme, rest) = plain
-            .and_then(|rest| rest.split_once("://"))
-            .ok_or_else(|| {
-                Problem::new("this is not a reference")
-                    .hint("start it with ref+vault://, ref+awsssm://, ref+awssecrets:// or op://")
-            })?;
-        let read = match scheme {
-            "vault" => Self::in_vault,
-            "awsssm" => Self::in_parameter_store,
-            "awssecrets" => Self::in_secrets_manager,
-            _ => {
-                let problem = Problem::new(format!(
-                    "envx does not know the scheme ref+{}",
-                    word(scheme)
-                ));
-                return Err(problem
-                    .hint("it knows ref+vault://, ref+awsssm://, ref+awssecrets:// and op://"));
-            }
-        };
-        let mut parts = Parts::of(rest)?;
-        let reference = read(&mut parts)?;
-        match parts.parameters.first() {
-            Some((name, _)) => Err(Problem::new(format!(
-                "envx does not honour the parameter `{}` of ref+{scheme}",
-                word(name)
-            ))
-            .hint("set the store's own variables instead, such as VAULT_ADDR or AWS_PROFILE")),
-            None => Ok(reference),
-        }
-    }
-
-    fn in_one_password(text: &str) -> Result<Self, Problem> {
-        // These would mean something in the template that `op` is given.
-        if text.contains(['{', '}', '$']) {
-            return Err(
-                Problem::new("an op:// reference cannot hold `{`, `}` or `$`")
-                    .hint("use the item's ID in place of its name"),
-            );
-        }
-        let segments: Vec<_> = text["op://".len()..].split('/').collect();
-        if !(3..=4).contains(&segments.len()) || segments.contains(&"") {
-            return Err(Problem::new(
-                "expected op://VAULT/ITEM/FIELD, or op://VAULT/ITEM/SECTION/FIELD",
-            ));
-        }
-        Ok(Self::OnePassword(text.into()))
-    }
-
-    fn in_vault(parts: &mut Parts) -> Result<Self, Problem> {
-        let (path, keys) = match parts.path.rsplit_once('/') {
-            Some((path, key)) if parts.keys.is_empty() => (path, vec![key.into()]),
-            _ => (&*parts.path, parts.keys.clone()),
-        };
-        if !path.trim_matches('/').contains('/') {
-            return Err(Problem::new("expected ref+vault://MOUNT/PATH#/KEY"));
-        }
-        Ok(Self::Vault {
-            path: SecretPath::new(path)?,
-            version: parts.version()?,
-            keys,
-        })
-    }
-
-    fn in_parameter_store(parts: &mut Parts) -> Result<Self, Problem> {
-        let mut name = format!("/{}", parts.path.trim_start_matches('/'));
-        for key in &parts.keys {
-            name = format!("{}/{key}", name.trim_end_matches('/'));
-        }
-        if let Some(version) = parts.version()? {
-            name += &format!(":{version}");
-        }
-        Ok(Self::Parameter {
+pub fn parse(text: &[u8]) -> Result<Address, Problem> {
+    let text = str::from_utf8(text)
+        .ok()
+        .filter(|text| !text.contains(char::is_control));
+    let text = text.ok_or_else(|| Problem::new("a reference is one line of text"))?;
+    let text = text
+        .strip_prefix("secret")
+        .filter(|rest| rest.starts_with("ref+"))
+        .unwrap_or(text);
+    let known = schemes().find_map(|(service, scheme)| {
+        Some((service, scheme, text.strip_prefix(&scheme.prefix())?))
+    });
+    let (service, scheme, rest) = known.ok_or_else(|| unknown(text))?;
+    let mut address = Address {
+        is_reference: true,
+        ..Address::of_source(service, text.into())
+    };
+    match scheme {
+        Scheme::Own { check, .. } => check(text)?,
+        Scheme::Vals {
             name,
-            place: parts.aws_place(),
-        })
+            parameters,
+            refine,
+        } => {
+            let typed = split(rest, &mut address)?;
+            for (typed_name, text) in typed {
+                let honoured = parameters.iter().find(|known| **known == typed_name);
+                let honoured = honoured.filter(|name| address.parameter(name).is_none());
+                let honoured = honoured.ok_or_else(|| unhonoured(&typed_name, name, parameters))?;
+                address
+                    .parameters
+                    .extend((!text.is_empty()).then_some((*honoured, text)));
+            }
+            address.version()?;
+            refine(&mut address)?;
+        }
     }
+    Ok(address)
+}
 
-    fn in_secrets_manager(parts: &mut Parts) -> Result<Self, Problem> {
-        let version = SecretVersion {
-            id: parts.take("version_id"),
-            stage: parts.take("version_stage"),
-        };
-        Ok(Self::AwsSecret {
-            id: parts.path.clone(),
-            version,
-            keys: parts.keys.clone(),
-            place: parts.aws_place(),
-        })
+/// What the references that envx knows start with.
+pub fn prefixes() -> Vec<String> {
+    schemes().map(|(_, scheme)| scheme.prefix()).collect()
+}
+
+fn schemes() -> impl Iterator<Item = (&'static Service, &'static Scheme)> {
+    services().filter_map(|service| Some((service, service.scheme.as_ref()?)))
+}
+
+/// Puts the path and the keys of `PATH?PARAMETERS#KEYS` into `address`, and returns the parameters.
+fn split(text: &str, address: &mut Address) -> Result<Vec<(String, String)>, Problem> {
+    // For vals, either ends a reference that stands inside other text.
+    let text = text.strip_suffix('+').unwrap_or(text);
+    if text.contains(['+', ' ']) {
+        return Err(inside_text());
+    }
+    let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let (text, fragment) = text.split_once('#').unwrap_or((text, ""));
+    let (path, query) = text.split_once('?').unwrap_or((text, ""));
+    if path.is_empty() || fragment.contains('?') {
+        return Err(Problem::new(
+            "expected a path, then any ?parameters, then any #/key",
+        ));
+    }
+    address.path = decode(path);
+    address.keys = fragment
+        .split('/')
+        .filter(|key| !key.is_empty())
+        .map(decode)
+        .collect();
+    let parameter = |pair: &str| {
+        let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
+        (decode(name), decode(value))
+    };
+    Ok(query
+        .split('&')
+        .filter(|pair| !pair.is_empty())
+        .map(parameter)
+        .collect())
+}
+
+fn unknown(text: &str) -> Problem {
+    let known = prefixes().join(", ");
+    match text
+        .strip_prefix("ref+")
+        .and_then(|rest| rest.split_once("://"))
+    {
+        Some((scheme, _)) => Problem::new(format!(
+            "envx does not know the scheme ref+{}",
+            word(scheme)
+        ))
+        .hint(format!("it knows {known}")),
+        None if holds_reference(text.as_bytes()) => inside_text(),
+        None => {
+            Problem::new("this is not a reference").hint(format!("start it with one of {known}"))
+        }
     }
 }
 
-impl Parts {
-    fn of(text: &str) -> Result<Self, Problem> {
-        // For vals, either ends a reference that stands inside other text.
-        let text = text.strip_suffix('+').unwrap_or(text);
-        if text.contains(['+', ' ']) {
-            return Err(inside_text());
-        }
-        let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
-        let (text, fragment) = text.split_once('#').unwrap_or((text, ""));
-        let (path, query) = text.split_once('?').unwrap_or((text, ""));
-        if path.is_empty() || fragment.contains('?') {
-            return Err(Problem::new(
-                "expected a path, then any ?parameters, then any #/key",
-            ));
-        }
-        let parameter = |pair: &str| {
-            let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
-            (decode(name), decode(value))
-        };
-        Ok(Self {
-            path: decode(path),
-            parameters: query
-                .split('&')
-                .filter(|pair| !pair.is_empty())
-                .map(parameter)
-                .collect(),
-            keys: fragment
-                .split('/')
-                .filter(|key| !key.is_empty())
-                .map(decode)
-                .collect(),
-        })
-    }
-
-    fn take(&mut self, name: &str) -> Option<String> {
-        let index = self
-            .parameters
-            .iter()
-            .position(|(other, _)| other == name)?;
-        Some(self.parameters.remove(index).1).filter(|value| !value.is_empty())
-    }
-
-    fn version(&mut self) -> Result<Option<u32>, Problem> {
-        let version = self.take("version").map(|text| text.parse()).transpose();
-        version.map_err(|_| Problem::new("the parameter `version` is not a number"))
-    }
-
-    fn aws_place(&mut self) -> AwsPlace {
-        AwsPlace {
-            profile: self.take("profile"),
-            region: self.take("region"),
-        }
-    }
+fn unhonoured(parameter: &str, scheme: &str, honoured: &[&str]) -> Problem {
+    Problem::new(format!(
+        "envx does not honour the parameter `{}` of ref+{scheme}",
+        word(parameter)
+    ))
+    .hint(format!(
+        "it takes each of these once: {}; for the rest, set the store's own variables",
+        honoured.join(", ")
+    ))
 }
 
 fn inside_text() -> Problem {
@@ -212,4 +125,49 @@ fn inside_text() -> Problem {
 
 fn word(text: &str) -> String {
     printable(text.chars().take(32).collect::<String>().as_bytes())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parts(text: &str) -> Result<String, Problem> {
+        let address = parse(text.as_bytes())?;
+        Ok(format!(
+            "{} {:?} {:?}",
+            address.label(),
+            address.parameters,
+            address.keys
+        ))
+    }
+
+    #[test]
+    fn each_scheme_says_what_is_path_and_what_is_key() {
+        for (text, expected) in [
+            ("ref+vault://kv/a%20b/key", r#"vault kv/a b [] ["key"]"#),
+            (
+                "secretref+vault://kv/a?version=2#/x/y+",
+                r#"vault kv/a [("version", "2")] ["x", "y"]"#,
+            ),
+            ("ref+awsssm://app#/db/host", "ssm /app/db/host [] []"),
+            (
+                "ref+awssecrets://db?region=#/user",
+                r#"aws-secret db [] ["user"]"#,
+            ),
+            ("op://v/my item/f", "1Password [] []"),
+        ] {
+            assert_eq!(parts(text).as_deref(), Ok(expected));
+        }
+    }
+
+    #[test]
+    fn a_parameter_is_honoured_or_refused() {
+        for text in [
+            "ref+vault://a/b/c?region=x",
+            "ref+vault://a/b/c?version=x",
+            "ref+awsssm://a?region=a&region=b",
+        ] {
+            assert!(parts(text).is_err(), "{text}");
+        }
+    }
 }

@@ -226,8 +226,18 @@ fn generate_never_replaces_and_the_project_names_the_file() {
         .sh("envx secret set K --generate")
         .fails(1, "never replaces");
     assert_eq!(sandbox.ok("envx get K"), value);
+    // A profile's file comes before the top level's, and two in one layer need a choice.
+    sandbox.ok("echo other | envx secret set -p prod K");
+    assert_eq!(
+        sandbox.ok("envx get -f prod.sops.yaml K; envx get K"),
+        format!("other{value}")
+    );
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{file: s.yaml}, {file: prod.sops.yaml}]",
+    );
     sandbox
-        .sh("envx secret unset -p prod K")
+        .sh("envx secret unset K")
         .fails(1, "choose one: -f s.yaml, -f prod.sops.yaml");
 }
 

@@ -1,7 +1,7 @@
 //! The options that apply across all layers.
 
 use super::Operand::{File, OneOf, Text};
-use super::{Group, bytes, switch, text, valued};
+use super::{Declared, Group, bytes, switch, text, valued};
 use crate::cli::values;
 use crate::format::template::Expand;
 use crate::plan::Search;
@@ -12,7 +12,7 @@ const EXPAND_NAMES: [&str; 3] = [Expand::NAMES[0].0, Expand::NAMES[1].0, Expand:
 
 pub const GROUP: Group = Group {
     heading: "Environment",
-    kinds: &[],
+    declared: Declared::Nothing,
     flags: &[
         switch("clean", "Inherit nothing", |options| {
             options.request.plan.policy.clean = true

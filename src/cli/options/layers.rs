@@ -3,20 +3,20 @@
 use std::ffi::OsStr;
 
 use super::Operand::{self, Text};
-use super::{Action, Flag, Group, Options, bytes, text, valued};
+use super::{Action, Declared, Flag, Group, Options, bytes, text, valued};
 use crate::cli::values;
 use crate::environment::{Precedence, Provenance};
 use crate::format::Entry;
 use crate::job::{Command, Words};
 use crate::plan::Step;
 use crate::problem::Problem;
-use crate::source::{self, KINDS, Kind, Source, Subject};
+use crate::source::{self, Kind, Source, Subject, stored};
 use crate::support::file::Input;
 use crate::variable::{Name, Secrecy, Value, split_assignment};
 
 pub const GROUP: Group = Group {
     heading: "Layers (the last one typed wins)",
-    kinds: KINDS,
+    declared: Declared::Sources,
     flags: &[
         valued(
             "env",
@@ -44,8 +44,8 @@ pub const GROUP: Group = Group {
     ],
 };
 
-pub fn flags_of(kind: &'static Kind) -> impl Iterator<Item = Flag> {
-    kind.flags.iter().map(move |flag| Flag {
+pub fn flags_of(kind: Kind) -> impl Iterator<Item = Flag> {
+    kind.all_flags().map(move |flag| Flag {
         long: flag.long,
         short: flag.short,
         help: flag.help,
@@ -54,20 +54,20 @@ pub fn flags_of(kind: &'static Kind) -> impl Iterator<Item = Flag> {
     })
 }
 
-pub fn operand_of(kind: &Kind) -> Operand {
+pub fn operand_of(kind: Kind) -> Operand {
     match kind.subject {
         Subject::File(_) => Operand::File("PATH"),
         Subject::Directory(_) => Operand::Directory,
         Subject::Command(_) => Text("SCRIPT"),
-        Subject::Name(placeholder, _) => Text(placeholder),
+        Subject::Stored(_, form) => Text(form.placeholder),
     }
 }
 
 impl Options {
     pub(super) fn add_source(
         &mut self,
-        kind: &Kind,
-        flag: &source::Flag,
+        kind: Kind,
+        flag: source::Flag,
         value: &OsStr,
     ) -> Result<(), Problem> {
         // An empty word is usually a shell variable that was not set.
@@ -81,9 +81,9 @@ impl Options {
                 words: Words::Script(value.into()),
                 directory: None,
             }),
-            Subject::Name(_, reader) => reader(text(value)?.into()),
+            Subject::Stored(service, _) => stored::reader(service, text(value)?),
         };
-        let is_same_kind = |source: &&Source| source.reader.kind().key == kind.key;
+        let is_same_kind = |source: &&Source| source.kind.key == kind.key;
         let declared = match self.request.plan.sources().filter(is_same_kind).count() {
             0 => format!("--{}", flag.long),
             earlier => format!("--{} #{}", flag.long, earlier + 1),
@@ -91,7 +91,7 @@ impl Options {
         let source = Source {
             optional: flag.optional,
             format: flag.format,
-            ..Source::new(reader, &declared)
+            ..Source::new(kind, reader, &declared)
         };
         self.request.plan.steps.push(Step::Source(source));
         Ok(())

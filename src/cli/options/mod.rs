@@ -15,21 +15,38 @@ use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
 use crate::plan::{Request, Search};
 use crate::problem::Problem;
 use crate::source::{self, Kind, SourceOption};
+use crate::store::{self, StoreOption};
 use crate::support::console::Warnings;
 use crate::variable::split_assignment;
 pub use running::RunOptions;
+pub use stores::{store_arg, typed_settings};
 
 pub struct Group {
     heading: &'static str,
-    /// The flags of these come first.
-    kinds: &'static [&'static Kind],
+    /// The flags that come first, and are made from what sources and stores declare.
+    declared: Declared,
     flags: &'static [Flag],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Declared {
+    Nothing,
+    Sources,
+    StoreOptions,
 }
 
 impl Group {
     fn flags(&self) -> impl Iterator<Item = Flag> {
-        let of_sources = self.kinds.iter().flat_map(|kind| layers::flags_of(kind));
-        of_sources.chain(self.flags.iter().copied())
+        let kinds = (self.declared == Declared::Sources).then(source::kinds);
+        let options = (self.declared == Declared::StoreOptions).then(store::options);
+        let for_reading = options
+            .into_iter()
+            .flatten()
+            .filter(|option| !option.is_only_for_writes);
+        let of_sources = kinds.into_iter().flatten().flat_map(layers::flags_of);
+        of_sources
+            .chain(for_reading.map(stores::flag_of))
+            .chain(self.flags.iter().copied())
     }
 }
 
@@ -69,7 +86,8 @@ pub struct Flag {
 
 #[derive(Clone, Copy)]
 enum Action {
-    Source(&'static Kind, &'static source::Flag),
+    Source(Kind, source::Flag),
+    Store(&'static StoreOption),
     Switch(fn(&mut Options)),
     Value(Operand, fn(&mut Options, &OsStr) -> Result<(), Problem>),
 }
@@ -130,6 +148,17 @@ impl Flag {
             Action::Switch(_) => None,
             Action::Value(operand, _) => Some(operand),
             Action::Source(kind, _) => Some(layers::operand_of(kind)),
+            Action::Store(option) => stores::operand_of(option),
+        }
+    }
+
+    fn full_help(&self) -> String {
+        match self.action {
+            Action::Store(StoreOption {
+                variable: Some(name),
+                ..
+            }) => format!("{} [env: {name}]", self.help),
+            _ => self.help.into(),
         }
     }
 
@@ -137,7 +166,7 @@ impl Flag {
         let arg = Arg::new(self.long)
             .long(self.long)
             .short(self.short)
-            .help(self.help)
+            .help(self.full_help())
             .hide_short_help(!self.is_usual);
         let Some(operand) = self.operand() else {
             return arg.action(ArgAction::SetTrue);
@@ -232,6 +261,10 @@ impl Options {
             match flag.action {
                 Action::Switch(apply) => apply(&mut options),
                 Action::Value(_, apply) => apply(&mut options, value).map_err(name_flag)?,
+                Action::Store(option) => {
+                    let setting = option.read_typed(bytes(value)).map_err(name_flag)?;
+                    options.request.plan.settings.0.push((option, setting));
+                }
                 Action::Source(kind, flag) => {
                     options.add_source(kind, flag, value).map_err(name_flag)?
                 }
@@ -263,7 +296,7 @@ impl Options {
         let mut is_select_idle = self.select.is_some();
         for source in self.request.plan.sources_mut() {
             source.reading.select.clone_from(&self.select);
-            let kind = source.reader.kind();
+            let kind = source.kind;
             source.provenance.follows_references =
                 self.request.follows_references && kind.takes(SourceOption::Refs);
             is_select_idle &= !kind.takes(SourceOption::Select) && !kind.overlooks_select;

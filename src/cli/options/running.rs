@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::Operand::{Dashed, Directory, File, Text};
-use super::{Group, bytes, switch, text, valued};
+use super::{Declared, Group, bytes, switch, text, valued};
 use crate::cli::values;
 use crate::plan::AsFile;
 use crate::run::state::ProcessState;
@@ -34,7 +34,7 @@ impl RunOptions {
 
 pub const SUPERVISING: Group = Group {
     heading: "Supervising (all but --no-mask imply --supervise)",
-    kinds: &[],
+    declared: Declared::Nothing,
     flags: &[
         switch(
             "supervise",
@@ -135,7 +135,7 @@ pub const SUPERVISING: Group = Group {
 
 pub const PROCESS_STATE: Group = Group {
     heading: "Process state",
-    kinds: &[],
+    declared: Declared::Nothing,
     flags: &[
         valued(
             "user",

@@ -1,53 +1,74 @@
 //! The options that say how secret stores are reached.
 
-use super::Operand::{OneOf, Text};
-use super::{Group, bytes, switch, text, valued};
-use crate::cache::Usage;
-use crate::cli::values::{self, AWS_CLIENTS};
-use crate::store::aws::ClientChoice;
-use crate::store::vault::Login;
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches};
+
+use super::{Action, Declared, Flag, Group, Operand, bytes, switch};
+use crate::fetch::Usage;
+use crate::problem::Problem;
+use crate::store::{self, Settings, StoreOption};
 
 pub const GROUP: Group = Group {
     heading: "Secret stores",
-    kinds: &[],
+    declared: Declared::StoreOptions,
     flags: &[
         switch(
             "refs",
-            "Fetch the values that are references (ref+vault://, ref+awsssm://, \
-             ref+awssecrets://, op://)",
+            "Fetch the values that are references, such as ref+STORE://PATH",
             |options| options.request.follows_references = true,
-        ),
-        valued(
-            "vault-login",
-            Text("METHOD:ROLE"),
-            "Log in to Vault first, with jwt, kubernetes or approle",
-            |options, login| {
-                options.request.plan.access.vault_login = Some(Login::parse(text(login)?)?);
-                Ok(())
-            },
-        ),
-        valued(
-            "aws-client",
-            OneOf("WHICH", &AWS_CLIENTS),
-            "Reach AWS with envx's own client, or the aws program; auto takes that if it is \
-             there [env: ENVX_AWS_CLIENT]",
-            |options, name| {
-                options.request.plan.access.aws_client = Some(ClientChoice::parse(bytes(name))?);
-                Ok(())
-            },
-        ),
-        valued(
-            "aws-session",
-            Text("DURATION"),
-            "With --aws-profile: pass on temporary credentials that last this long, and keep \
-             them for later runs",
-            |options, time| {
-                options.request.aws_session = Some(values::duration(time)?);
-                Ok(())
-            },
         ),
         switch("refresh", "Fetch anew what the cache holds", |options| {
             options.request.cache_usage = Usage::Refresh
         }),
     ],
 };
+
+pub fn flag_of(option: &'static StoreOption) -> Flag {
+    Flag {
+        long: option.flag(),
+        short: None,
+        help: option.help,
+        is_usual: false,
+        action: Action::Store(option),
+    }
+}
+
+pub fn operand_of(option: &StoreOption) -> Option<Operand> {
+    match option.operand {
+        store::Operand::Text(placeholder) | store::Operand::Custom { placeholder, .. } => {
+            Some(Operand::Text(placeholder))
+        }
+        store::Operand::OneOf(choices) => Some(Operand::OneOf("WHICH", choices)),
+        store::Operand::Time => Some(Operand::Text("DURATION")),
+        store::Operand::OffBy(_) => None,
+    }
+}
+
+/// For a command that takes the stores' options, and none of the other shared ones.
+pub fn store_arg(option: &'static StoreOption) -> Arg {
+    flag_of(option).usual().arg().help_heading(GROUP.heading)
+}
+
+/// `flags` pairs each option with the flag that sets it. The command need not have them all.
+pub fn typed_settings(
+    flags: impl Iterator<Item = (&'static str, &'static StoreOption)>,
+    matches: &ArgMatches,
+) -> Result<Settings, Problem> {
+    let was_typed = |flag: &str| {
+        matches.ids().any(|id| id == flag)
+            && matches.value_source(flag) == Some(ValueSource::CommandLine)
+    };
+    let mut settings = Settings::default();
+    for (flag, option) in flags.filter(|(flag, _)| was_typed(flag)) {
+        let text = matches
+            .get_raw(flag)
+            .and_then(Iterator::last)
+            .unwrap_or_default();
+        let setting = option.read_typed(bytes(text));
+        settings.0.push((
+            option,
+            setting.map_err(|problem| problem.reworded(|cause| format!("--{flag}: {cause}")))?,
+        ));
+    }
+    Ok(settings)
+}

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use super::holder::Reach;
+use super::metadata::Metadata;
 use super::{Plaintext, syntax};
 use crate::format::Format;
-use crate::job::{Job, JobRunner, Program};
-use crate::keys::keyring::Keyring;
+use crate::job::{Job, Program};
 use crate::problem::Problem;
+use crate::store;
 use crate::variable::Value;
 
 pub fn program() -> Option<PathBuf> {
@@ -14,12 +16,17 @@ pub fn program() -> Option<PathBuf> {
 }
 
 /// sops checks the MAC itself. The text goes through pipes, so the file may have been one too.
+/// `metadata` is `None` for a file that envx cannot read.
 pub fn decrypt(
     program: &Path,
     text: &[u8],
     format: Format,
-    keyring: &mut Keyring,
-    runner: &mut JobRunner,
+    metadata: Option<&Metadata>,
+    Reach {
+        stores,
+        scope,
+        fetcher,
+    }: &mut Reach,
 ) -> Result<Value, Problem> {
     let store = match format {
         Format::Yaml | Format::Kubernetes => "yaml",
@@ -38,17 +45,39 @@ pub fn decrypt(
         store,
         "/dev/stdin",
     ];
-    let mut environment = keyring.variables_for_sops()?;
+    let mut environment = fetcher.keyring.variables_for_sops()?;
     environment.push(("SOPS_DISABLE_VERSION_CHECK", Value::new("true")));
-    let job = Job::from(Program {
+    let mut sops = Program {
         input: Some(Value::new(text)),
         environment,
         ..Program::new("`sops --decrypt`", program, arguments)
-    });
-    Ok(runner
-        .outcome(&job)
-        .map_err(|failure| failure.problem(&job))?
-        .unwrap_or_default())
+    };
+    let mut hint = None;
+    for (kind, service) in store::key_services() {
+        let (keeper, keys) = (
+            stores.key_keeper(kind)?,
+            metadata.map(|metadata| metadata.keys_in(service)),
+        );
+        sops = fetcher.drive(|fetcher| {
+            let mut prepared = sops.clone();
+            keeper
+                .prepare_sops(&mut prepared, keys.as_deref(), *scope, fetcher)
+                .map(|()| prepared)
+        })?;
+        if keys.is_some_and(|keys| !keys.is_empty()) && !scope.settings.has(service.login_option) {
+            hint = Some(format!(
+                "to choose the login for {}, pass --{}",
+                service.title, service.login_option
+            ));
+        }
+    }
+    let job = Job::from(sops);
+    let outcome = fetcher.runner.outcome(&job);
+    let output = outcome.map_err(|failure| {
+        hint.into_iter()
+            .fold(failure.problem(&job), Problem::further_hint)
+    })?;
+    Ok(output.unwrap_or_default())
 }
 
 /// Reads what [`decrypt`] returned.

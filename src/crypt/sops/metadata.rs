@@ -2,40 +2,20 @@
 
 use std::collections::HashMap;
 
+use super::holder::{AGE, KeyHolder};
 use super::rule::Rule;
-use super::services::HeldKey;
 use super::syntax::Fields;
 use crate::keys::keyring::Sealed;
-use crate::keys::recipient;
 use crate::problem::Problem;
-
-/// The sections for keys other than age's, and what people call them.
-pub const KEY_SERVICES: [(&str, &str); 6] = [
-    ("kms", "AWS KMS"),
-    ("gcp_kms", "GCP KMS"),
-    ("azure_kv", "Azure Key Vault"),
-    ("hc_vault", "Vault"),
-    ("hckms", "Huawei Cloud KMS"),
-    ("pgp", "PGP"),
-];
+use crate::store::{KeyFields, KeyService};
 
 pub struct Metadata {
-    pub age: Vec<AgeKey>,
-    /// Those that hold the whole data key, and that envx can ask.
-    pub held: Vec<HeldKey>,
-    /// The other kinds of key that the data key is encrypted to.
-    pub services: Vec<&'static str>,
+    pub holders: Vec<KeyHolder>,
     /// The data key is split into Shamir shares.
     pub is_shared: bool,
     pub mac: String,
     pub last_modified: String,
     pub rule: Rule,
-}
-
-pub struct AgeKey {
-    pub recipient: String,
-    /// An armored age file that holds the data key.
-    pub wrapped: String,
 }
 
 impl Metadata {
@@ -53,53 +33,11 @@ impl Metadata {
             };
             get(name).map(String::from).ok_or_else(missing)
         };
-        let has_section = |section: &str| {
-            let (top, nested) = (
-                format!("{section}__list_"),
-                format!("__map_{section}__list_"),
-            );
-            fields
-                .iter()
-                .any(|(name, _)| name.starts_with(&top) || name.contains(&nested))
-        };
-        // A later sops may know more kinds of key.
-        let is_for_unknown_kind = |name: &str| {
-            let section = name
-                .strip_suffix("__map_enc")
-                .and_then(|item| item.rsplit("__map_").next()?.split("__list_").next());
-            section.is_some_and(|section| {
-                section != "age" && KEY_SERVICES.iter().all(|known| known.0 != section)
-            })
-        };
-        let age_key = |(name, recipient): &(String, String)| {
-            let item = name.strip_suffix("__map_recipient")?;
-            Some(AgeKey {
-                recipient: recipient.clone(),
-                wrapped: get(&format!("{item}__map_enc"))?.into(),
-            })
-        };
-        let is_shared = fields
-            .iter()
-            .any(|(name, _)| name.starts_with("key_groups__list_1"));
         Ok(Self {
-            held: if is_shared {
-                Vec::new()
-            } else {
-                HeldKey::all_in(fields)
-            },
-            age: fields.iter().filter_map(age_key).collect(),
-            services: KEY_SERVICES
+            holders: KeyHolder::all_in(fields),
+            is_shared: fields
                 .iter()
-                .filter(|(section, _)| has_section(section))
-                .map(|(_, title)| *title)
-                .chain(
-                    fields
-                        .iter()
-                        .any(|(name, _)| is_for_unknown_kind(name))
-                        .then_some("an unknown kind of key"),
-                )
-                .collect(),
-            is_shared,
+                .any(|(name, _)| name.starts_with("key_groups__list_1")),
             mac: need("mac")?,
             // sops authenticates the time as Go prints it.
             last_modified: need("lastmodified")?.replace("+00:00", "Z"),
@@ -107,31 +45,50 @@ impl Metadata {
         })
     }
 
+    /// Those that each have the whole data key.
+    pub fn whole_holders(&self) -> impl Iterator<Item = &KeyHolder> {
+        self.holders
+            .iter()
+            .filter(|holder| !self.is_shared && !holder.wrapped().is_empty())
+    }
+
     /// The age files that hold the whole data key.
     pub fn wrapped_keys(&self) -> impl Iterator<Item = Sealed<'_>> {
-        let keys = self.age.iter().filter(|_| !self.is_shared);
+        let keys = self.whole_holders().filter(|holder| holder.kind == AGE);
         keys.map(|key| Sealed {
-            file: key.wrapped.as_bytes(),
-            recipient: Some(&key.recipient),
+            file: key.wrapped().as_bytes(),
+            recipient: Some(key.fields.get("recipient")),
         })
     }
 
-    /// What the file uses that envx leaves to the sops program.
+    pub fn keys_in(&self, service: &KeyService) -> Vec<&KeyFields> {
+        let its_own = self
+            .holders
+            .iter()
+            .filter(|holder| holder.kind == service.section);
+        its_own.map(|holder| &holder.fields).collect()
+    }
+
+    /// What the file uses beside the age keys that envx knows.
     pub fn foreign_keys(&self) -> Vec<&'static str> {
-        let mut kinds = self.services.clone();
+        let mut kinds: Vec<_> = self
+            .holders
+            .iter()
+            .filter_map(KeyHolder::foreign_kind)
+            .collect();
+        kinds.sort_unstable();
+        kinds.dedup();
         kinds.extend(self.is_shared.then_some("Shamir key groups"));
-        kinds.extend(
-            self.age
-                .iter()
-                .any(|key| !recipient::is_native(&key.recipient))
-                .then_some("an age plugin"),
-        );
         kinds
     }
 
     pub fn describe_recipients(&self) -> String {
-        let keys = self.age.iter().map(|key| key.recipient.as_str());
-        let all: Vec<_> = keys.chain(self.services.iter().copied()).collect();
+        fn describe(holder: &KeyHolder) -> &str {
+            let kind = holder.foreign_kind().filter(|_| holder.kind != AGE);
+            kind.unwrap_or(holder.fields.get("recipient"))
+        }
+        let mut all: Vec<_> = self.holders.iter().map(describe).collect();
+        all.dedup();
         if all.is_empty() {
             "none".into()
         } else {

@@ -4,11 +4,11 @@ pub mod config;
 pub mod delegate;
 pub mod document;
 mod envelope;
+pub mod holder;
 mod lines;
 mod metadata;
 mod plaintext;
 mod rule;
-pub mod services;
 mod syntax;
 mod walk;
 

@@ -66,7 +66,7 @@ pub fn parse(text: &[u8], format: Format) -> Result<(Vec<Node>, Fields), Problem
     Ok((documents, fields))
 }
 
-fn flatten(name: String, node: &Node, fields: &mut Fields) -> Result<(), Problem> {
+pub fn flatten(name: String, node: &Node, fields: &mut Fields) -> Result<(), Problem> {
     if name.len() > 256 {
         return Err(Problem::new("a key in the `sops` section is too long").at(node.start));
     }

@@ -71,6 +71,8 @@ pub struct Built {
 pub struct Builder<'a> {
     policy: &'a Policy,
     pub fetched: Option<&'a Fetched>,
+    /// The caller's number for what it is assigning.
+    pub step: usize,
     slots: Slots,
     /// Bytes that the current layer may still produce.
     room: usize,
@@ -110,6 +112,7 @@ impl<'a> Builder<'a> {
         Self {
             policy,
             fetched: None,
+            step: 0,
             slots,
             room: 0,
             has_late_templates: false,

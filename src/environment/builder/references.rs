@@ -10,11 +10,13 @@ use crate::format::{Content, Entry};
 use crate::problem::Problem;
 use crate::variable::{Name, Secrecy, Value, holds_reference};
 
-/// Each reference that has been looked up, with its value, or `None` if that failed.
-pub type Fetched = HashMap<Value, Option<Value>>;
+/// Each reference that has been looked up, by step and text, with its value, or `None` if that
+/// failed. One text may be read as another login in another step.
+pub type Fetched = HashMap<(usize, Value), Option<Value>>;
 
 #[derive(Clone, Debug)]
 pub struct Unfetched {
+    pub step: usize,
     pub text: Value,
     pub name: Name,
     pub origin: Origin,
@@ -54,7 +56,9 @@ impl Builder<'_> {
             Content::Text(text) => text.clone(),
             Content::Output(_) | Content::Unset => return Ok(()),
         };
-        let fetched = self.fetched.and_then(|fetched| fetched.get(&text));
+        let fetched = self
+            .fetched
+            .and_then(|fetched| fetched.get(&(self.step, text.clone())));
         let definition = match (self.awaited.first(), fetched) {
             // Its own text is not known yet.
             (Some(_), _) => Definition::Awaited(std::mem::take(&mut self.awaited)),
@@ -65,6 +69,7 @@ impl Builder<'_> {
             (None, Some(None)) => return Ok(()),
             (None, None) => {
                 self.built.references.push(Unfetched {
+                    step: self.step,
                     text,
                     name: name.clone(),
                     origin: origin.clone(),

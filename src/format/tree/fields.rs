@@ -124,3 +124,12 @@ pub fn kind_of<'a>(
         (only, _) => only.ok_or_else(wanted),
     }
 }
+
+/// Refuses an option that would do nothing here.
+pub fn refuse_idle(node: &Node, option: &str, takers: &[&str]) -> Result<(), Problem> {
+    let Some(pair) = node.pair(option) else {
+        return Ok(());
+    };
+    let cause = format!("`{option}` goes with `{}` only", takers.join("` or `"));
+    Err(Problem::new(cause).at(pair.start))
+}

@@ -51,6 +51,19 @@ pub struct Pair {
 }
 
 impl Node {
+    /// For text that comes from no file.
+    pub fn string(text: &[u8]) -> Self {
+        let start = Position::line(1);
+        Self {
+            start,
+            kind: Kind::Scalar(Scalar {
+                text: Value::new(text),
+                style: Style::String,
+                end: start,
+            }),
+        }
+    }
+
     pub fn pairs(&self) -> Option<&[Pair]> {
         if let Kind::Map(pairs) = &self.kind {
             Some(pairs)

@@ -6,7 +6,7 @@
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::AsFd;
 use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use crate::problem::{Problem, Problems};
 use crate::run::{Invocation, Launch};
@@ -28,7 +28,9 @@ pub enum Look {
 /// A launch and its warnings.
 pub type Reloaded = Result<(Launch, Vec<Problem>), Problems>;
 /// It must give up soon after the pipe's other end is closed.
-pub type Reload = Box<dyn FnMut(Look, PipeReader) -> Reloaded + Send>;
+pub type Reload = Box<dyn FnMut(Look, PipeReader) -> (Reloaded, Renewal) + Send>;
+/// When the next look is due at the latest, whatever the interval.
+pub type Renewal = Option<SystemTime>;
 
 pub struct Watcher {
     interval: Duration,
@@ -45,7 +47,7 @@ pub struct Watcher {
 }
 
 struct Reloading {
-    thread: JoinHandle<Option<(Reloaded, Reload)>>,
+    thread: JoinHandle<Option<((Reloaded, Renewal), Reload)>>,
     /// Its other end closes when the thread is done.
     done: PipeReader,
     cancel: PipeWriter,
@@ -56,10 +58,11 @@ impl Watcher {
         invocation: Invocation,
         running: Launch,
         interval: Duration,
+        renewal: Renewal,
         warnings: Warnings,
         reload: Reload,
     ) -> Self {
-        let due = Instant::now() + interval;
+        let due = next_look(interval, renewal);
         Self {
             interval,
             warnings,
@@ -88,9 +91,9 @@ impl Watcher {
     /// Returns the launch to restart with. `is_ready` says that the reload's thread has finished.
     pub(super) fn serve(&mut self, is_ready: bool, may_restart: bool) -> Option<Launch> {
         if let Some(reloading) = self.reloading.take_if(|_| is_ready) {
-            let (reloaded, reload) = reloading.thread.join().ok()??;
+            let ((reloaded, renewal), reload) = reloading.thread.join().ok()??;
             self.reload = Some(reload);
-            self.due = Instant::now() + self.interval;
+            self.due = next_look(self.interval, renewal);
             return self.judge(reloaded, may_restart);
         }
         if self.deadline().is_some_and(|due| Instant::now() >= due)
@@ -191,16 +194,35 @@ impl Watcher {
     }
 }
 
+fn next_look(interval: Duration, renewal: Renewal) -> Instant {
+    let until = |time: SystemTime| {
+        time.duration_since(SystemTime::now())
+            .unwrap_or_default()
+            .max(CONFIRM_AFTER)
+    };
+    Instant::now() + renewal.map_or(interval, until).min(interval)
+}
+
 impl Drop for Watcher {
     fn drop(&mut self) {
-        if let Some(Reloading { done, cancel, .. }) = self.reloading.take() {
-            drop(cancel);
-            // Bounded: a read of a dead network mount cannot be cancelled.
-            let give_up = Instant::now() + CANCEL_WAIT;
-            while Instant::now() < give_up
-                && fd::wait(&[Interest::Read(done.as_fd())], Some(give_up))
-                    .is_ok_and(|ready| !ready[0])
-            {}
+        let Some(Reloading {
+            thread,
+            done,
+            cancel,
+        }) = self.reloading.take()
+        else {
+            return;
+        };
+        drop(cancel);
+        // Bounded: a read of a dead network mount cannot be cancelled.
+        let give_up = Instant::now() + CANCEL_WAIT;
+        while Instant::now() < give_up
+            && let Ok(ready) = fd::wait(&[Interest::Read(done.as_fd())], Some(give_up))
+        {
+            if ready[0] {
+                // The reload comes back to be dropped here, which ends its logins before envx ends.
+                return drop(thread.join());
+            }
         }
     }
 }

@@ -1,18 +1,37 @@
 //! `--vault-login`: the proof of identity that a login sends.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::settings::Settings;
+use crate::fetch::Locator;
 use crate::format::json;
 use crate::format::tree::Node;
+use crate::format::tree::fields::{choice, expected, refuse_idle, text, unknown_key};
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
 use crate::store::http::{
     self, Method as Verb, Proxies, Repeat, Request, Retry, Roots, Trust, Url,
 };
-use crate::support::file;
+use crate::store::{self, Operand, ResolvePath, StoreOption};
+use crate::support::{file, hex};
 use crate::variable::Value;
 
+pub static LOGIN: StoreOption = StoreOption {
+    is_in_layers: true,
+    beside: &["vault"],
+    ..StoreOption::new(
+        "vault-login",
+        Operand::Custom {
+            placeholder: "METHOD:ROLE",
+            schema: include_str!("login.schema"),
+            read: |node, resolve| Ok(Arc::new(Login::read(node, resolve)?)),
+        },
+        "Log in to Vault first, with jwt, kubernetes or approle",
+    )
+};
+
+const KEYS: [&str; 5] = ["method", "role", "mount", "audience", "token-file"];
 const POD_TOKEN: &str = "/var/run/secrets/kubernetes.io/serviceaccount/token";
 const GITHUB_URL: &str = "ACTIONS_ID_TOKEN_REQUEST_URL";
 const GITHUB_TOKEN: &str = "ACTIONS_ID_TOKEN_REQUEST_TOKEN";
@@ -44,15 +63,63 @@ pub struct Login {
     pub token_file: Option<PathBuf>,
 }
 
-/// The body of a login, and the secret in it.
-pub(super) struct Proof {
-    pub body: String,
-    pub secret: Value,
+/// What a login rests on. All of it is at hand without asking a server.
+#[derive(Clone)]
+pub enum Proof {
+    /// A JWT, or a secret id.
+    Secret(Value),
+    /// GitHub gives a JWT at this address, for this token.
+    GitHub(String, Value),
+}
+
+impl Proof {
+    pub fn added_to(&self, locator: Locator) -> Locator {
+        match self {
+            Self::Secret(secret) => locator.with(secret.expose()),
+            Self::GitHub(address, bearer) => locator.with(address).with(bearer.expose()),
+        }
+    }
 }
 
 impl Login {
-    /// `METHOD:ROLE`.
-    pub fn parse(text: &str) -> Result<Self, Problem> {
+    /// From the first of `settings` that has one.
+    pub fn chosen(settings: &[&store::Settings]) -> Option<Self> {
+        settings
+            .iter()
+            .find_map(|settings| settings.get(&LOGIN))
+            .cloned()
+    }
+
+    /// `METHOD:ROLE`, or a map.
+    fn read(node: &Node, resolve: ResolvePath) -> Result<Self, Problem> {
+        let Some(pairs) = node.pairs() else {
+            return Self::parse(text(node)?);
+        };
+        if let Some(unknown) = pairs.iter().find(|pair| !KEYS.contains(&&*pair.key)) {
+            return Err(unknown_key(unknown, &KEYS));
+        }
+        let needed = |key| {
+            node.get(key)
+                .ok_or_else(|| expected("a login with `method` and `role`", node))
+        };
+        let method = choice(needed("method")?, &Method::NAMES)?;
+        if method != Method::Jwt {
+            refuse_idle(node, "audience", &["jwt"])?;
+        }
+        Ok(Self {
+            method,
+            role: text(needed("role")?)?.into(),
+            mount: text(node.get("mount").unwrap_or(needed("method")?))?.into(),
+            audience: node
+                .get("audience")
+                .map(text)
+                .transpose()?
+                .map(String::from),
+            token_file: node.get("token-file").map(resolve).transpose()?,
+        })
+    }
+
+    fn parse(text: &str) -> Result<Self, Problem> {
         let (name, role) = text.split_once(':').unwrap_or_default();
         let known = Method::NAMES
             .into_iter()
@@ -80,6 +147,15 @@ impl Login {
         }
     }
 
+    /// It tells two roles apart, those of AppRole too.
+    pub fn full_title(&self) -> String {
+        if self.method != Method::AppRole {
+            return self.title();
+        }
+        let hash = Locator::new("role id").with(&self.role);
+        format!("{} (role #{})", self.title(), hex(&hash.as_ref()[..3]))
+    }
+
     /// The inherited variable that it logs in with.
     pub fn variable(&self, settings: Settings) -> Option<String> {
         match self.method {
@@ -93,11 +169,11 @@ impl Login {
         }
     }
 
-    pub(super) fn proof(&self, settings: Settings, deadline: &Deadline) -> Result<Proof, Problem> {
+    pub fn proof(&self, settings: Settings) -> Result<Proof, Problem> {
         let in_file = |path: &PathBuf| {
             file::read_path(path).map(|text| Value::new(text.expose().trim_ascii()))
         };
-        let secret = match (self.method, &self.token_file) {
+        Ok(Proof::Secret(match (self.method, &self.token_file) {
             (_, Some(path)) => in_file(path)?,
             // A role may be bound to a network alone, and need none.
             (Method::AppRole, None) => settings.secret("VAULT_SECRET_ID").unwrap_or_default(),
@@ -105,9 +181,25 @@ impl Login {
                 problem
                     .hint("a kubernetes login needs a pod with its service account's token mounted")
             })?,
-            (Method::Jwt, None) => settings
-                .secret("VAULT_ID_TOKEN")
-                .map_or_else(|| self.ask_github(settings, deadline), Ok)?,
+            (Method::Jwt, None) => match settings.secret("VAULT_ID_TOKEN") {
+                Some(token) => token,
+                None => return github_proof(settings),
+            },
+        }))
+    }
+
+    /// What is sent, and the secret in it.
+    pub fn body(
+        &self,
+        proof: &Proof,
+        settings: Settings,
+        deadline: &Deadline,
+    ) -> Result<(String, Value), Problem> {
+        let secret = match proof {
+            Proof::Secret(secret) => secret.clone(),
+            Proof::GitHub(address, bearer) => {
+                self.ask_github(address.clone(), bearer, settings, deadline)?
+            }
         };
         let keys = if self.method == Method::AppRole {
             ["role_id", "secret_id"]
@@ -115,11 +207,13 @@ impl Login {
             ["role", "jwt"]
         };
         let text = String::from_utf8_lossy(secret.expose());
-        let body = json::strings(keys.into_iter().zip([&*self.role, &*text]));
-        Ok(Proof { body, secret })
+        Ok((
+            json::strings(keys.into_iter().zip([&*self.role, &*text])),
+            secret,
+        ))
     }
 
-    pub(super) fn advice(&self, settings: Settings) -> &'static str {
+    pub fn advice(&self, settings: Settings) -> &'static str {
         match self.method {
             Method::AppRole if self.token_file.is_some() => {
                 "check the role id, and that the secret id in `token-file` is not used up or expired"
@@ -139,24 +233,20 @@ impl Login {
 
     fn ask_github(
         &self,
+        mut address: String,
+        bearer: &Value,
         Settings(inherited): Settings,
         deadline: &Deadline,
     ) -> Result<Value, Problem> {
-        let (Some(mut address), Some(bearer)) =
-            (inherited.text(GITHUB_URL), inherited.text(GITHUB_TOKEN))
-        else {
-            let problem = Problem::new("a jwt login needs a token, and VAULT_ID_TOKEN is not set");
-            return Err(problem.hint(
-                "in GitLab, name it under `id_tokens:`; in GitHub Actions, give the job \
-                 `permissions: id-token: write`",
-            ));
-        };
         if let Some(audience) = &self.audience {
             address.push(if address.contains('?') { '&' } else { '?' });
             address += &http::form(&[("audience", audience.clone())]);
         }
         let request = Request::new(Verb::GET, Url::parse(&address, GITHUB_URL)?, Repeat::Safe)
-            .secret_header("authorization", &Value::new(format!("Bearer {bearer}")));
+            .secret_header(
+                "authorization",
+                &Value::new([b"Bearer ", bearer.expose()].concat()),
+            );
         let trust = Trust::new(Roots::system(inherited), "SSL_CERT_FILE");
         let client = http::Client::new(
             trust,
@@ -178,4 +268,17 @@ impl Login {
             .cloned()
             .ok_or_else(|| reply.unexpected())
     }
+}
+
+fn github_proof(Settings(inherited): Settings) -> Result<Proof, Problem> {
+    let given = inherited
+        .text(GITHUB_URL)
+        .zip(inherited.setting(GITHUB_TOKEN));
+    let (address, bearer) = given.ok_or_else(|| {
+        Problem::new("a jwt login needs a token, and VAULT_ID_TOKEN is not set").hint(
+            "in GitLab, name it under `id_tokens:`; in GitHub Actions, give the job \
+             `permissions: id-token: write`",
+        )
+    })?;
+    Ok(Proof::GitHub(address, Value::new(bearer)))
 }

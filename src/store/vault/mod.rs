@@ -3,205 +3,159 @@
 mod client;
 mod kv;
 mod login;
+mod refusal;
+mod session;
 mod settings;
 mod transit;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use super::http::Url;
-use crate::environment::Inherited;
-use crate::format::tree::Node;
-use crate::job::{Call, DEFAULT_TIMEOUT, Job, JobRunner, Unread};
-use crate::problem::{Problem, printable};
-use crate::variable::{Name, Value};
+use super::{Destination, KeyKeeper, Place, Query, Scope, Store, StoreKind};
+use crate::fetch::Fetcher;
+use crate::job::{Call, Unread};
+use crate::problem::Problem;
+use crate::variable::Name;
 use client::Client;
-pub use kv::SecretPath;
-pub use login::{Login, Method};
+use login::Login;
+use session::Credential;
 use settings::Settings;
-pub use transit::TransitKey;
 
-const PATIENCE_FOR_A_LOGOUT: Duration = Duration::from_secs(5);
-
+const PATIENCE_FOR_UPKEEP: Duration = Duration::from_secs(5);
 const PATIENCE_AFTER_CTRL_C: Duration = Duration::from_millis(250);
 
-/// Which secret to read, and as whom.
-pub struct Query<'a> {
-    pub path: &'a SecretPath,
-    pub version: Option<u32>,
-    pub login: Option<&'a Login>,
-    pub timeout: Duration,
+pub static KIND: StoreKind = StoreKind {
+    services: &[&kv::SECRETS],
+    options: &[&login::LOGIN],
+    key_service: Some(&transit::KEYS),
+    companions: None,
+    open: |inherited| {
+        Box::new(Vault {
+            settings: Settings(inherited),
+            clients: Vec::new(),
+        })
+    },
+};
+
+struct Vault {
+    settings: Settings,
+    /// One for each server and proof of identity, oldest first.
+    clients: Vec<Arc<Client>>,
 }
 
-pub struct Vault {
-    settings: Settings,
-    /// One for each address and login of this load.
-    clients: Vec<Arc<Client>>,
-    /// The inherited variables that logins use.
-    pub spent: Vec<Name>,
+/// A server, and the login for it. With none, the user's own token is used.
+#[derive(Clone, PartialEq)]
+struct Route {
+    address: Url,
+    login: Option<Login>,
+}
+
+impl Store for Vault {
+    fn locate<'a>(
+        &'a mut self,
+        query: Query<'a>,
+        fetcher: &mut Fetcher,
+    ) -> Result<Box<dyn Place + 'a>, Unread> {
+        let login = Login::chosen(&[&query.declared.settings, query.scope.settings]);
+        self.withhold_login_variable(login.as_ref(), fetcher);
+        let route = Route {
+            address: self.settings.address()?,
+            login,
+        };
+        Ok(Box::new(kv::Kv::new(self, route, query)?))
+    }
+
+    fn begin(&mut self, scope: Scope, fetcher: &mut Fetcher) {
+        self.withhold_login_variable(Login::chosen(&[scope.settings]).as_ref(), fetcher);
+    }
+
+    fn pause(&mut self, fetcher: &mut Fetcher) -> Option<SystemTime> {
+        self.close(fetcher);
+        None
+    }
+
+    fn close(&mut self, fetcher: &mut Fetcher) {
+        self.clients
+            .drain(..)
+            .for_each(|client| log_out(client, fetcher));
+    }
+
+    fn key_keeper(&mut self) -> Option<&mut dyn KeyKeeper> {
+        Some(self)
+    }
 }
 
 impl Vault {
-    pub fn new(inherited: Inherited<'static>) -> Self {
-        Self {
-            settings: Settings(inherited),
-            clients: Vec::new(),
-            spent: Vec::new(),
-        }
-    }
-
-    /// Notes the login's variable as spent, whether or not this run needs to log in.
-    pub fn count_on(&mut self, login: Option<&Login>) {
+    fn withhold_login_variable(&self, login: Option<&Login>, fetcher: &mut Fetcher) {
         let variable = login.and_then(|login| login.variable(self.settings));
-        let name = variable.and_then(|name| Name::new(name.as_bytes()).ok());
-        self.spent
-            .extend(name.filter(|name| !self.spent.contains(name)));
-    }
-
-    /// The secret's keys, as a JSON object. `None` if it is absent.
-    pub fn read(&mut self, query: &Query, runner: &JobRunner) -> Result<Option<Value>, Unread> {
-        let client = self.client(self.settings.address()?, query.login, runner)?;
-        let (path, version) = (query.path.clone(), query.version);
-        let identity = format!("{} read {version:?} {}", client.identity(), path.text());
-        let call = Call::new(
-            title(&path),
-            &[identity.as_bytes()],
-            query.timeout,
-            move |deadline| client.read(&path, version, deadline),
-        );
-        runner.output(&call.into())
-    }
-
-    /// `change` turns the old keys into a JSON object of the new ones, which hold `secrets`.
-    pub fn update(
-        &mut self,
-        path: &SecretPath,
-        login: Option<&Login>,
-        secrets: Vec<Value>,
-        change: impl Fn(Option<&Node>) -> Result<String, Problem> + Send + Sync + 'static,
-        runner: &mut JobRunner,
-    ) -> Result<(), Problem> {
-        let client = runner.drive(|runner| self.client(self.settings.address()?, login, runner))?;
-        let path = path.clone();
-        let call = Call::new(
-            title(&path),
-            &[b"vault write"],
-            DEFAULT_TIMEOUT,
-            move |deadline| {
-                client
-                    .update(&path, &change, &secrets, deadline)
-                    .map(|()| None)
-            },
-        );
-        runner.run_afresh(&call.into()).map(drop)
-    }
-
-    /// `plaintext` is base64.
-    pub fn encrypt(
-        &mut self,
-        key: &TransitKey,
-        plaintext: &str,
-        login: Option<&Login>,
-        runner: &JobRunner,
-    ) -> Result<Value, Unread> {
-        self.use_key(key, transit::ENCRYPT, plaintext, login, runner)
-    }
-
-    /// Returns base64.
-    pub fn decrypt(
-        &mut self,
-        key: &TransitKey,
-        ciphertext: &str,
-        login: Option<&Login>,
-        runner: &JobRunner,
-    ) -> Result<Value, Unread> {
-        self.use_key(key, transit::DECRYPT, ciphertext, login, runner)
-    }
-
-    fn use_key(
-        &mut self,
-        key: &TransitKey,
-        direction: transit::Direction,
-        text: &str,
-        login: Option<&Login>,
-        runner: &JobRunner,
-    ) -> Result<Value, Unread> {
-        let client = self.client(key.allowed_address(self.settings)?, login, runner)?;
-        let identity = [
-            &client.identity(),
-            direction.action,
-            &key.engine,
-            &key.name,
-            text,
-        ]
-        .join(" ");
-        let (key, text) = (key.clone(), text.to_owned());
-        let call = Call::new(
-            "Vault's transit engine",
-            &[identity.as_bytes()],
-            DEFAULT_TIMEOUT,
-            move |deadline| client.use_key(&key, direction, &text, deadline).map(Some),
-        );
-        Ok(runner.output(&call.into())?.unwrap_or_default())
-    }
-
-    /// Revokes the tokens that logins made, and closes the connections. Returns notes.
-    pub fn finish(&mut self, runner: &mut JobRunner) -> Vec<Problem> {
-        let mut notes = Vec::new();
-        for client in self
-            .clients
-            .drain(..)
-            .filter(|client| client.may_be_logged_in())
-        {
-            let call = Call::new(
-                "Vault to revoke envx's token",
-                &[b"vault logout"],
-                PATIENCE_FOR_A_LOGOUT,
-                move |deadline| client.log_out(deadline).map(|()| None),
-            );
-            if let Err(problem) = runner.run_afresh(&Job::from(call)) {
-                notes.push(problem.into_note().reworded(|cause| {
-                    format!(
-                        "envx's Vault token was not revoked, and lasts until it expires: {cause}"
-                    )
-                }));
-            }
+        if let Some(name) = variable.and_then(|name| Name::new(name.as_bytes()).ok()) {
+            fetcher.withhold(name);
         }
-        notes
+    }
+
+    fn destination(&self, route: &Route) -> Destination {
+        let namespace = self.settings.text("VAULT_NAMESPACE");
+        let namespace = namespace
+            .map(|name| format!(" (namespace {name})"))
+            .unwrap_or_default();
+        Destination {
+            server: route.address.origin() + &namespace,
+            login: route
+                .login
+                .as_ref()
+                .map_or_else(|| self.settings.token_title(), Login::full_title),
+            spends_a_login: route.login.is_some(),
+            through: None,
+        }
     }
 
     fn client(
         &mut self,
-        address: Url,
-        login: Option<&Login>,
-        runner: &JobRunner,
+        route: &Route,
+        _scope: Scope,
+        fetcher: &mut Fetcher,
     ) -> Result<Arc<Client>, Unread> {
-        let fits = |client: &&Arc<Client>| {
-            client.address.base() == address.base() && client.login.as_ref() == login
+        let credential = match &route.login {
+            Some(login) => Credential::Login(login.clone(), login.proof(self.settings)?),
+            None => Credential::Token(self.settings.token(&fetcher.runner)?),
         };
-        if let Some(client) = self.clients.iter().find(fits) {
-            return Ok(client.clone());
+        let client = Client::new(self.settings, route.clone(), credential)?;
+        if let Some(known) = self
+            .clients
+            .iter()
+            .find(|known| known.identity == client.identity)
+        {
+            return Ok(known.clone());
         }
-        let token = if login.is_some() {
-            None
-        } else {
-            self.settings.token(runner)?
-        };
-        let client = Arc::new(Client::new(self.settings, address, login.cloned(), token)?);
-        if login.is_some() {
-            let client = client.clone();
-            runner.on_interruption(Call::new(
-                "Vault",
-                &[],
-                PATIENCE_AFTER_CTRL_C,
-                move |deadline| client.log_out(deadline).map(|()| None),
-            ));
+        let client = Arc::new(client);
+        if route.login.is_some() {
+            fetcher
+                .runner
+                .on_interruption(logout_call(client.clone(), PATIENCE_AFTER_CTRL_C));
         }
         self.clients.push(client.clone());
         Ok(client)
     }
 }
 
-fn title(path: &SecretPath) -> String {
-    format!("Vault ({})", printable(path.text().as_bytes()))
+fn logout_call(client: Arc<Client>, patience: Duration) -> Call {
+    Call::new(
+        "Vault to revoke envx's token",
+        &[b"vault logout"],
+        patience,
+        move |deadline| client.log_out(deadline).map(|()| None),
+    )
+}
+
+fn log_out(client: Arc<Client>, fetcher: &mut Fetcher) {
+    if client.may_be_logged_in()
+        && let Err(problem) = fetcher
+            .runner
+            .run_afresh(&logout_call(client, PATIENCE_FOR_UPKEEP).into())
+    {
+        fetcher.note(Problem::into_note(problem).reworded(|cause| {
+            format!("envx's Vault token was not revoked, and lasts until it expires: {cause}")
+        }));
+    }
 }

@@ -23,6 +23,11 @@ pub struct Token {
     pub origin: String,
 }
 
+enum TokenSource {
+    Given(Option<Value>),
+    Helper(Job),
+}
+
 impl Settings {
     /// The name that counts for `VAULT_X`.
     pub fn name(self, variable: &str) -> String {
@@ -125,29 +130,61 @@ impl Settings {
         Ok(http::Client::new(trust, proxies, hint))
     }
 
+    /// Those that decide which server answers, or who it takes envx for.
+    pub fn connection_settings(self) -> impl Iterator<Item = String> {
+        let names = [
+            "VAULT_CLIENT_CERT",
+            "VAULT_TLS_SERVER_NAME",
+            "VAULT_PROXY_ADDR",
+            "VAULT_HTTP_PROXY",
+        ];
+        names
+            .into_iter()
+            .map(move |name| self.text(name).unwrap_or_default())
+    }
+
     /// `None` is no error: an agent may add a token of its own.
     pub fn token(self, runner: &JobRunner) -> Result<Option<Token>, Unread> {
-        let (text, origin) = if let Some(text) = self.secret("VAULT_TOKEN") {
+        let (source, origin) = self.token_source()?;
+        let text = match source {
+            TokenSource::Given(text) => text,
+            TokenSource::Helper(job) => runner.output(&job)?,
+        };
+        let text = text.map(|text| Value::new(text.expose().trim_ascii()));
+        Ok(text
+            .filter(|text| !text.is_empty())
+            .map(|text| Token { text, origin }))
+    }
+
+    pub fn token_title(self) -> String {
+        match self.token_source() {
+            Ok((TokenSource::Given(None), _)) | Err(_) => "no token of its own".into(),
+            Ok((_, title)) => title,
+        }
+    }
+
+    /// With what messages call its token.
+    fn token_source(self) -> Result<(TokenSource, String), Problem> {
+        Ok(if let Some(text) = self.secret("VAULT_TOKEN") {
             (
-                Some(text),
+                TokenSource::Given(Some(text)),
                 format!("the token in {}", self.name("VAULT_TOKEN")),
             )
         } else if let Some(helper) = self.token_helper()? {
-            (runner.output(&helper)?, "the token helper's token".into())
+            (
+                TokenSource::Helper(helper),
+                "the token helper's token".into(),
+            )
         } else {
             let path = self
                 .0
                 .path("BAO_TOKEN_PATH")
                 .or_else(|| self.in_home(".vault-token"));
             (
-                read_if_there(path)?,
+                TokenSource::Given(read_if_there(path)?),
                 "the token that `vault login` kept".into(),
             )
-        };
-        let text = text
-            .map(|text| Value::new(text.expose().trim_ascii()))
-            .filter(|text| !text.is_empty());
-        Ok(text.map(|text| Token { text, origin }))
+        })
     }
 
     /// The program that `token_helper = "…"` names, in the configuration of `vault` or `bao`.

@@ -61,8 +61,10 @@ fn the_files_are_fresh() {
     let mut command = envx::cli::definition();
     command.build();
     assert_fresh("man/envx.1", man_page::render(&command).as_bytes());
-    let schema = "schema/envx.schema.json";
-    assert_fresh(schema, schema::with_sources(&committed(schema)).as_bytes());
+    assert_fresh(
+        "schema/envx.schema.json",
+        schema::completed(include_str!("schema.json")).as_bytes(),
+    );
     for (shell, name) in COMPLETIONS {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut command, "envx", &mut script);

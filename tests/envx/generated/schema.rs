@@ -1,57 +1,78 @@
-//! The part of the JSON Schema that comes from the kinds of sources.
+//! The parts of the JSON Schema that come from the kinds of sources and from the stores.
 
-use envx::source::{KINDS, SourceOption, Subject};
-use serde_json::json;
+use envx::source::{self, SourceOption, Subject};
+use envx::store::{self, Operand, StoreOption};
+use serde_json::{Map, Value as Json, json};
 
-const START: &str = "    \"source\": {\n";
-const END: &str = "\n    },\n";
+fn shaped(about: &str, shape: &str) -> Json {
+    json!({"description": about, "allOf": [{"$ref": format!("#/definitions/{shape}")}]})
+}
 
-/// `schema` with its definition of a source made anew.
-pub fn with_sources(schema: &str) -> String {
-    let (before, rest) = schema.split_once(START).unwrap();
-    let (old, after) = rest.split_once(END).unwrap();
-    let required = |key: &str| format!("{{ \"required\": [\"{key}\"] }}");
-    let described = |key: &str, about: &str, shape: &str| {
-        format!(
-            "\"{key}\": {{ \"description\": {}, \"allOf\": [{{ \"$ref\": \"#/definitions/{shape}\" }}] }}",
-            json!(about)
-        )
-    };
+fn one_of_keys(word: &str, keys: impl IntoIterator<Item = &'static str>) -> Json {
+    json!({word: Vec::from_iter(keys.into_iter().map(|key| json!({"required": [key]})))})
+}
 
-    let mut properties = Vec::new();
-    for kind in KINDS {
-        let is_command = matches!(kind.subject, Subject::Command(_));
-        properties.push(described(
-            kind.key,
-            kind.about,
-            if is_command { "command" } else { "text" },
-        ));
+fn of_option(option: &StoreOption) -> Json {
+    match option.operand {
+        Operand::Text(_) => shaped(option.help, "text"),
+        Operand::Time => shaped(option.help, "time"),
+        Operand::OffBy(flag) => shaped(&format!("False is --{flag}: {}", option.help), "switch"),
+        Operand::OneOf(choices) => json!({"description": option.help, "enum": choices}),
+        Operand::Custom { schema, .. } => serde_json::from_str(&format!(
+            "{{\"description\": {}, {schema}}}",
+            json!(option.help)
+        ))
+        .unwrap(),
     }
-    let mut dependencies = Vec::new();
+}
+
+/// The schema that is written by hand, with the rest added.
+pub fn completed(by_hand: &str) -> String {
+    let mut schema: Json = serde_json::from_str(by_hand).unwrap();
+    let mut dependencies = Map::new();
+    for kind in source::kinds() {
+        let shape = if let Subject::Command(_) = kind.subject {
+            "command"
+        } else {
+            "text"
+        };
+        schema["definitions"]["source"]["properties"][kind.key] = shaped(kind.about, shape);
+    }
     for (key, option) in SourceOption::KEYS {
-        // An option's own line is written by hand.
-        let is_its_line = |line: &&str| line.starts_with(&format!("\"{key}\": "));
-        let line = old.lines().map(str::trim).find(is_its_line);
-        properties.push(line.expect(key).trim_end_matches(',').into());
-        let takers: Vec<_> = option.takers().into_iter().map(required).collect();
-        if takers.len() < KINDS.len() {
-            dependencies.push(format!(
-                "\"{key}\": {{ \"anyOf\": [{}] }}",
-                takers.join(", ")
-            ));
+        assert!(
+            schema["definitions"]["source"]["properties"][key].is_object(),
+            "{key}"
+        );
+        if !SourceOption::FOR_EVERY_KIND.contains(&option) {
+            dependencies.insert(key.into(), one_of_keys("anyOf", option.takers()));
         }
     }
-    let kinds: Vec<_> = KINDS.iter().map(|kind| required(kind.key)).collect();
-    let lines = |items: &[String]| format!("\n        {}\n      ", items.join(",\n        "));
-    let members = [
-        "\"type\": \"object\"".into(),
-        "\"additionalProperties\": false".into(),
-        format!("\"properties\": {{{}}}", lines(&properties)),
-        format!("\"dependencies\": {{{}}}", lines(&dependencies)),
-        format!("\"oneOf\": [{}]", lines(&kinds)),
-    ];
-    format!(
-        "{before}{START}      {}{END}{after}",
-        members.join(",\n      ")
-    )
+    for option in store::options().filter(|option| option.is_in_layers || !option.beside.is_empty())
+    {
+        let (key, reference) = (
+            option.key,
+            json!({"$ref": format!("#/definitions/{}", option.key)}),
+        );
+        schema["definitions"][key] = of_option(option);
+        if option.is_in_layers {
+            schema["properties"][key] = reference.clone();
+            schema["definitions"]["profile"]["properties"][key] = reference.clone();
+        }
+        if !option.beside.is_empty() {
+            schema["definitions"]["source"]["properties"][key] = reference;
+            dependencies.insert(
+                key.into(),
+                one_of_keys("anyOf", option.beside.iter().copied()),
+            );
+        }
+    }
+    let definitions = &mut schema["definitions"];
+    definitions["source"]["dependencies"] = dependencies.into();
+    definitions["source"]["oneOf"] =
+        one_of_keys("oneOf", source::kinds().map(|kind| kind.key))["oneOf"].take();
+    let prefixes = store::reference::prefixes()
+        .join("|")
+        .replace("ref+", r"(secret)?ref\+");
+    definitions["var"]["properties"]["ref"]["pattern"] = format!("^({prefixes})").into();
+    serde_json::to_string_pretty(&schema).unwrap() + "\n"
 }

@@ -1,6 +1,6 @@
 //! The built-in client beside the real `aws`, against moto with its signature checks on.
 
-use envx::store::aws::endpoint::{KMS, SECRETS_MANAGER, SSM, STS, Variant};
+use envx::store::aws::client::endpoint::{KMS, SECRETS_MANAGER, SSM, STS, Variant};
 use serde_json::{Value as Json, json};
 
 use super::vault::ALONE;

@@ -52,12 +52,15 @@ fn an_expired_entry_is_not_used_whatever_its_file_says() {
 #[test]
 fn the_key_covers_the_project_and_what_chooses_an_account() {
     let sandbox = counting("8h");
-    assert_eq!(sandbox.ok("envx get N; OTHER=1 envx get N"), "run-1run-1");
+    assert_eq!(
+        sandbox.ok("envx get N; TERM=other SHLVL=9 envx get N"),
+        "run-1run-1"
+    );
     for (variable, run) in [
         "AWS_PROFILE",
         "VAULT_ADDR",
         "BAO_TOKEN",
-        "OP_ACCOUNT",
+        "CLOUDSDK_CORE_PROJECT",
         "STAGE",
     ]
     .iter()

@@ -5,7 +5,7 @@ mod rule_holders;
 
 use std::path::{Path, PathBuf};
 
-use crate::crypt::sops::document::readers::KeyHolder;
+use crate::crypt::sops::holder::KeyHolder;
 use crate::crypt::sops::rule::pattern::Pattern;
 use crate::crypt::sops::rule::{MAC_SETTING, Rule, SETTINGS};
 use crate::environment::Inherited;

@@ -1,9 +1,10 @@
 //! The keys of every kind that a rule in `.sops.yaml` names.
 
-use crate::crypt::sops::document::readers::KeyHolder;
-use crate::crypt::sops::document::tree::{Block, Member, Tree};
+use crate::crypt::sops::holder::KeyHolder;
+use crate::crypt::sops::syntax;
 use crate::format::tree::Node;
 use crate::problem::Problem;
+use crate::store::{self, KeyFields};
 
 const NO_KEYS: [&str; 4] = [
     "path_regex",
@@ -32,14 +33,11 @@ pub fn all_in(rule: &Node) -> Result<Vec<KeyHolder>, Problem> {
             .items()
             .unwrap_or(std::slice::from_ref(&pair.value))
         {
-            if kind == "kms" && item.pairs().is_some() {
-                holders.push(KeyHolder {
-                    kind: kind.into(),
-                    fields: block_of(item),
-                });
+            if item.pairs().is_some() {
+                holders.push(
+                    spelled_out(kind, item)?.ok_or_else(|| beyond_envx(&format!("`{kind}`")))?,
+                );
                 continue;
-            } else if item.pairs().is_some() {
-                return Err(beyond_envx(&format!("`{kind}`")));
             }
             let keys = item
                 .text()
@@ -60,48 +58,36 @@ pub fn all_in(rule: &Node) -> Result<Vec<KeyHolder>, Problem> {
 }
 
 fn holder(kind: &str, key: &str, rule: &Node) -> Option<KeyHolder> {
-    Some(match kind {
-        "age" => KeyHolder::age(key),
-        "pgp" => KeyHolder::new(kind, [("fp", key)]),
-        "gcp_kms" => KeyHolder::new(kind, [("resource_id", key)]),
-        "kms" => {
-            let (arn, role) = key.find("+arn:").map_or((key, None), |plus| {
-                (&key[..plus], Some(("role", &key[plus + 1..])))
-            });
-            let profile = (
-                "aws_profile",
-                rule.text_at("aws_profile").unwrap_or_default(),
-            );
-            KeyHolder::new(
-                kind,
-                [("arn", arn)].into_iter().chain(role).chain([profile]),
-            )
-        }
-        "hc_vault" | "hc_vault_transit_uri" => {
-            let (address, path) = key.split_once("/v1/")?;
-            let (engine, name) = path.rsplit_once("/keys/")?;
-            KeyHolder::new(
-                "hc_vault",
-                [
-                    ("vault_address", address),
-                    ("engine_path", engine),
-                    ("key_name", name),
-                ],
-            )
-        }
-        _ => return None,
-    })
+    if let Some((_, service)) =
+        store::key_services().find(|(_, service)| service.rule_keys.contains(&kind))
+    {
+        return Some(KeyHolder {
+            kind: service.section.into(),
+            fields: (service.from_rule)(key, rule)?,
+        });
+    }
+    match kind {
+        "age" => Some(KeyHolder::age(key)),
+        "pgp" => Some(KeyHolder::new(kind, [("fp", key)])),
+        "gcp_kms" => Some(KeyHolder::new(kind, [("resource_id", key)])),
+        _ => None,
+    }
 }
 
-fn block_of(map: &Node) -> Block {
-    let value = |node: &Node| {
-        node.text()
-            .map_or_else(|| Tree::Map(block_of(node)), Tree::string)
-    };
-    let pairs = map
+/// In a key group, a store's key may be a map with the fields that the file will have.
+fn spelled_out(kind: &str, map: &Node) -> Result<Option<KeyHolder>, Problem> {
+    let mut fields = Vec::new();
+    for pair in map
         .pairs()
         .unwrap_or_default()
         .iter()
-        .filter(|pair| !pair.value.is_blank());
-    Block::of(pairs.map(|pair| Member::new(&*pair.key, value(&pair.value))))
+        .filter(|pair| !pair.value.is_blank())
+    {
+        syntax::flatten(pair.key.to_string(), &pair.value, &mut fields)?;
+    }
+    let holder = KeyHolder {
+        kind: kind.into(),
+        fields: KeyFields(fields),
+    };
+    Ok(holder.service().map(|_| holder))
 }

@@ -5,7 +5,6 @@ mod cipher;
 pub mod merge;
 mod patch;
 mod read;
-pub mod readers;
 pub mod tree;
 mod variables;
 mod write;
@@ -14,18 +13,16 @@ use std::collections::HashSet;
 
 use super::config::Creation;
 use super::envelope::DataKey;
+use super::holder::{AGE, KeyHolder, Reach};
 use super::rule::{DEFAULT_SETTING, MAC_SETTING, Rule, SETTINGS};
 use super::{SopsFile, walk};
 use crate::format::Format;
 use crate::format::tree::Style;
-use crate::job::JobRunner;
 use crate::problem::Problem;
-use crate::store::Stores;
 use crate::support::clock;
 use crate::variable::Value;
 pub use cipher::Exposed;
 use cipher::{Originals, Sealer};
-use readers::KeyHolder;
 use tree::{Block, Member, Tree};
 
 const USUAL_INDENT: usize = 4;
@@ -56,9 +53,9 @@ pub struct Written {
     pub exposed: Vec<Exposed>,
 }
 
-/// A file's values as they are stored, and who can read it. It needs no key.
-pub fn outline(file: &SopsFile) -> Result<(Block, Vec<KeyHolder>), Problem> {
-    split(file).map(|(body, section)| (body, KeyHolder::all_in(&section)))
+/// A file's values as they are stored. It needs no key.
+pub fn stored_values(file: &SopsFile) -> Result<Block, Problem> {
+    split(file).map(|(body, _)| body)
 }
 
 fn split(file: &SopsFile) -> Result<(Block, Block), Problem> {
@@ -88,12 +85,12 @@ impl Document {
         for recipient in &creation.recipients {
             let wrapped = recipient.wrap(key.bytes())?;
             holders.push(KeyHolder::new(
-                "age",
+                AGE,
                 [("recipient", &*recipient.text), ("enc", &wrapped)],
             ));
         }
         let mut section = Block::default();
-        KeyHolder::replace_all(&mut section, &holders);
+        replace_holders(&mut section, &holders);
         // `seal` fills these two in.
         section.set("lastmodified", Tree::Null);
         section.set("mac", Tree::string(key.seal_text("", "")?));
@@ -195,7 +192,7 @@ impl Document {
     }
 
     pub fn holders(&self) -> Vec<KeyHolder> {
-        KeyHolder::all_in(&self.section)
+        KeyHolder::all_in(&write::fields(&self.section))
     }
 
     /// Each of `holders` that has no copy of the data key gets one. With a `new_key`, all do.
@@ -203,8 +200,7 @@ impl Document {
         &mut self,
         mut holders: Vec<KeyHolder>,
         new_key: Option<DataKey>,
-        stores: &mut Stores,
-        runner: &mut JobRunner,
+        reach: &mut Reach,
     ) -> Result<(), Problem> {
         if holders.is_empty() {
             return Err(Problem::new(
@@ -214,11 +210,11 @@ impl Document {
         }
         for holder in holders
             .iter_mut()
-            .filter(|holder| new_key.is_some() || !holder.is_sealed())
+            .filter(|holder| new_key.is_some() || holder.wrapped().is_empty())
         {
-            holder.give(new_key.as_ref().unwrap_or(&self.key), stores, runner)?;
+            holder.give(new_key.as_ref().unwrap_or(&self.key), reach)?;
         }
-        KeyHolder::replace_all(&mut self.section, &holders);
+        replace_holders(&mut self.section, &holders);
         self.key = new_key.unwrap_or_else(|| self.key.clone());
         Ok(())
     }
@@ -273,6 +269,23 @@ impl Document {
             Format::Json => write::json(&whole()),
             Format::Dotenv => write::dotenv(body, section),
         }
+    }
+}
+
+/// Puts `holders` in the place of all that `section` has.
+fn replace_holders(section: &mut Block, holders: &[KeyHolder]) {
+    let is_in_use = |member: &Member| holders.iter().any(|holder| holder.kind == member.key);
+    section.members.retain(|member| {
+        !matches!(&member.value, Tree::List(items) if !items.members.is_empty())
+            || is_in_use(member)
+    });
+    for kind in holders.iter().map(|holder| &holder.kind) {
+        let of_kind = holders.iter().filter(|holder| holder.kind == *kind);
+        let items = of_kind.map(|holder| Member::new("", read::unflattened(&holder.fields.0)));
+        if section.get(kind).is_none() {
+            section.members.insert(0, Member::new(kind, Tree::Null));
+        }
+        section.set(kind, Tree::List(Block::of(items)));
     }
 }
 

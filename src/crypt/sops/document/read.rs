@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use super::tree::{Block, History, Member, Tree};
-use crate::crypt::sops::{envelope, syntax};
+use crate::crypt::sops::envelope;
+use crate::crypt::sops::syntax::{self, Fields};
 use crate::format::tree::{Kind, Node, Style, refuse_repeated_keys};
 use crate::format::{Format, json, yaml};
 use crate::problem::{Position, Problem};
@@ -153,24 +154,32 @@ fn read_dotenv(text: &[u8]) -> Result<Block, Problem> {
         .map(|pair| (&*pair.key, pair.start, &pair.value));
     let mut block = Reader(comments).block(members.collect(), 0, u32::MAX);
 
-    let mut section = Tree::Map(Block::default());
-    for (name, text) in &fields {
+    block
+        .members
+        .push(Member::new("sops", unflattened(&fields)));
+    Ok(block)
+}
+
+/// The map that has these flattened fields.
+pub fn unflattened(fields: &Fields) -> Tree {
+    let mut map = Tree::Map(Block::default());
+    for (name, text) in fields {
         let is_typed = matches!(&**name, "mac_only_encrypted" | "shamir_threshold");
         let leaf = Tree::Leaf(
             Value::new(text),
             if is_typed { Style::Bare } else { Style::String },
         );
+        // A key may hold `__` too.
+        let marked = format!("map_{name}")
+            .replace("__map_", "\0map_")
+            .replace("__list_", "\0list_");
         unflatten(
-            &mut section,
-            &format!("map_{name}")
-                .split("__")
-                .take(8)
-                .collect::<Vec<_>>(),
+            &mut map,
+            &marked.split('\0').take(8).collect::<Vec<_>>(),
             leaf,
         );
     }
-    block.members.push(Member::new("sops", section));
-    Ok(block)
+    map
 }
 
 /// `steps` are the parts of `map_age__list_0__map_enc`. An item keeps its number as its key.

@@ -1,0 +1,187 @@
+//! Notes on a write that the project's next run would not show.
+
+use crate::fetch;
+use crate::load::{Loader, peek};
+use crate::plan::{Plan, Request, Scopes, Step};
+use crate::problem::Problem;
+use crate::source::{Context, Resources, Source};
+use crate::store::{Address, Change, Destination, Query, Shape};
+use crate::support::limits;
+use crate::variable::Name;
+
+/// If `plan` reads what is written from another server, or with another login.
+pub fn other_reader(
+    written: &Address,
+    writer: &Destination,
+    plan: &Plan,
+    resources: &mut Resources,
+) -> Option<Problem> {
+    let reader = readers(written, plan, resources)
+        .into_iter()
+        .find(|reader| !reader.is_like(writer))?;
+    Some(Problem::note(format!(
+        "this writes {writer}, and the project reads it {reader}"
+    )))
+}
+
+/// The same for a write that the project has no say in. Its profiles count only if the one in use
+/// does not read that path. A project that cannot be read has no readers.
+pub fn other_reader_in_nearest_project(
+    written: &Address,
+    writer: &Destination,
+    resources: &mut Resources,
+) -> Option<Problem> {
+    let inherited = resources.fetcher.inherited;
+    let loader = |profile| {
+        Loader::new(
+            Request {
+                profile,
+                ..Request::default()
+            },
+            inherited,
+        )
+        .ok()
+    };
+    let profiles = loader(None)?.profiles().into_iter().map(Some);
+    let mut note = None;
+    for profile in [None].into_iter().chain(profiles) {
+        let plan = loader(profile.clone())?.plan().ok()?;
+        if readers(written, &plan, resources).is_empty() {
+            continue;
+        }
+        let flag = profile
+            .as_ref()
+            .map_or("-c with its file".into(), |name| format!("-p {name}"));
+        let differing = other_reader(written, writer, &plan, resources)?;
+        note.get_or_insert(differing.hint(format!("to write as the project reads, pass {flag}")));
+        if profile.is_none() {
+            break;
+        }
+    }
+    note
+}
+
+fn readers(
+    written: &Address,
+    plan: &Plan,
+    Resources {
+        stores, fetcher, ..
+    }: &mut Resources,
+) -> Vec<Destination> {
+    let scopes = Scopes::of(plan);
+    let reads = peek::store_reads(plan)
+        .into_iter()
+        .filter(|(_, read)| read.address.overlaps(written));
+    reads
+        .filter_map(|(step, read)| {
+            stores
+                .destination(
+                    Query {
+                        declared: &read,
+                        scope: scopes.at(step),
+                    },
+                    fetcher,
+                )
+                .ok()
+        })
+        .collect()
+}
+
+/// For each name that was written to the source at `step`, and will not load as it is.
+pub fn unseen(
+    change: &Change,
+    plan: &Plan,
+    step: usize,
+    resources: &mut Resources,
+) -> Vec<Problem> {
+    let Some(Step::Source(source)) = plan.steps.get(step) else {
+        return Vec::new();
+    };
+    let mut names = change.stored_names();
+    if let Some(select) = &source.reading.select {
+        // `set` can name a value inside the subtree by its flattened name.
+        let start = select.replace('.', "_") + "_";
+        names.retain(|name| !name.bytes().starts_with(start.as_bytes()));
+        let outside = |name: &&Name| {
+            Problem::note(format!(
+                "{name} will not load: the project selects only `{select}`"
+            ))
+        };
+        return names.iter().take(limits::PROBLEMS).map(outside).collect();
+    }
+    let (scopes, mut notes) = (Scopes::of(plan), Vec::new());
+    let mut names: Vec<_> = names
+        .into_iter()
+        .map(|name| (name, source.reading.final_name(name)))
+        .collect();
+    for (index, higher) in plan.steps.iter().enumerate().skip(step + 1).rev() {
+        if names.is_empty() {
+            break;
+        }
+        let given = match higher {
+            Step::Source(other) if other.reader.address().is_some() => stored_names(
+                other,
+                Context {
+                    resources,
+                    scope: scopes.at(index),
+                },
+            ),
+            _ => peek::names(higher),
+        };
+        let hides = |name: &Name| {
+            given.contains(name) || matches!(higher, Step::Unset(glob) if glob.matches(name))
+        };
+        for (_, name) in names.extract_if(.., |(_, name)| hides(name)) {
+            notes.push(Problem::note(format!(
+                "{name} was written, and {} hides it",
+                title(higher)
+            )));
+        }
+    }
+    let renamed = names.into_iter().filter(|(name, loaded)| *name != loaded);
+    notes.extend(
+        renamed.map(|(name, loaded)| Problem::note(format!("{name} will load as {loaded}"))),
+    );
+    notes.truncate(limits::PROBLEMS);
+    notes
+}
+
+/// None if the source cannot be read, or reading it would use up a login.
+fn stored_names(source: &Source, mut context: Context) -> Vec<Name> {
+    let Some(declared) = &source.declaration() else {
+        return Vec::new();
+    };
+    let Resources {
+        stores, fetcher, ..
+    } = context.resources;
+    let shape = declared
+        .address
+        .service
+        .source
+        .as_ref()
+        .map(|form| form.shape);
+    let destination = stores.destination(
+        Query {
+            declared,
+            scope: context.scope,
+        },
+        fetcher,
+    );
+    if matches!(shape, Some(Shape::Credentials(_)))
+        || !destination.is_ok_and(|place| !place.spends_a_login)
+    {
+        return Vec::new();
+    }
+    let entries = fetch::drive(&mut context, |context| source.read(context))
+        .unwrap_or_default()
+        .entries;
+    entries.into_iter().map(|entry| entry.name).collect()
+}
+
+fn title(step: &Step) -> String {
+    match (step, step.origin()) {
+        (_, Some(origin)) => origin.to_string(),
+        (Step::Literal(provenance, entry), _) => provenance.origin(entry.line).to_string(),
+        _ => "the project's `unset`".into(),
+    }
+}

@@ -1,0 +1,211 @@
+//! The shared files, and the variables that beat them.
+
+pub mod chain;
+mod ini;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use crate::environment::Inherited;
+use crate::problem::{Problem, printable, suggestion};
+use crate::store::http::{self, Proxies, Roots, Trust};
+use crate::support::file::Files;
+use crate::support::shell_words;
+use ini::Section;
+
+pub const REGIONS: [&str; 2] = ["AWS_REGION", "AWS_DEFAULT_REGION"];
+
+#[derive(Clone, Default)]
+pub struct Profile {
+    pub name: String,
+    pub in_config: Section,
+    pub in_credentials: Section,
+}
+
+impl Profile {
+    pub fn get(&self, key: &str) -> Option<&str> {
+        let value = self
+            .in_credentials
+            .get(key)
+            .or_else(|| self.in_config.get(key));
+        value.map(String::as_str).filter(|value| !value.is_empty())
+    }
+
+    pub fn title(&self) -> String {
+        format!("the profile `{}`", printable(self.name.as_bytes()))
+    }
+}
+
+pub struct SharedFiles {
+    inherited: Inherited<'static>,
+    profiles: HashMap<String, Profile>,
+    services: HashMap<String, Section>,
+}
+
+/// What applies with one profile chosen.
+#[derive(Clone)]
+pub struct Settings {
+    pub inherited: Inherited<'static>,
+    pub profile: Profile,
+    /// The profile's `[services]` section.
+    pub services: Section,
+}
+
+impl SharedFiles {
+    pub fn read(inherited: Inherited<'static>) -> Result<Self, Problem> {
+        let mut files = Self {
+            inherited,
+            profiles: HashMap::new(),
+            services: HashMap::new(),
+        };
+        for (heading, section) in read_file(inherited, "AWS_CONFIG_FILE", "~/.aws/config")? {
+            let words = shell_words::split(heading.as_bytes())
+                .unwrap_or_default()
+                .words;
+            let words: Vec<_> = words
+                .iter()
+                .map(|word| String::from_utf8_lossy(word))
+                .collect();
+            match &words[..] {
+                [name] if name == "default" => files.profile_mut(name).in_config = section,
+                [kind, name] if kind == "profile" => files.profile_mut(name).in_config = section,
+                [kind, name] if kind == "services" => {
+                    _ = files.services.insert(name.to_string(), section)
+                }
+                _ => {}
+            }
+        }
+        for (name, section) in read_file(
+            inherited,
+            "AWS_SHARED_CREDENTIALS_FILE",
+            "~/.aws/credentials",
+        )? {
+            files.profile_mut(&name).in_credentials = section;
+        }
+        Ok(files)
+    }
+
+    fn profile_mut(&mut self, name: &str) -> &mut Profile {
+        self.profiles.entry(name.into()).or_insert_with(|| Profile {
+            name: name.into(),
+            ..Profile::default()
+        })
+    }
+
+    pub fn has_profile(&self, name: &str) -> bool {
+        self.profiles.contains_key(name)
+    }
+
+    pub fn profile(&self, name: &str) -> Result<&Profile, Problem> {
+        self.profiles.get(name).ok_or_else(|| {
+            let mut known: Vec<_> = self.profiles.keys().map(String::as_str).collect();
+            known.sort_unstable();
+            let hint = if known.is_empty() {
+                "make one with `aws configure`, or in ~/.aws/config".into()
+            } else {
+                suggestion(name, known)
+            };
+            Problem::new(format!("the AWS profile `{name}` could not be found")).hint(hint)
+        })
+    }
+
+    /// With no `name`, for the profile that the variables choose.
+    pub fn settings(&self, name: Option<&str>) -> Result<Settings, Problem> {
+        let chosen = || {
+            ["AWS_PROFILE", "AWS_DEFAULT_PROFILE"]
+                .into_iter()
+                .find_map(|name| self.inherited.text(name))
+        };
+        let profile = match name.map(String::from).or_else(chosen) {
+            Some(name) => self.profile(&name)?.clone(),
+            None => self.profile("default").cloned().unwrap_or(Profile {
+                name: "default".into(),
+                ..Profile::default()
+            }),
+        };
+        let missing = || {
+            Problem::new(format!(
+                "{} names a [services] section that is not there",
+                profile.title()
+            ))
+        };
+        let services = profile
+            .get("services")
+            .map(|name| self.services.get(name).ok_or_else(missing));
+        let services = services.transpose()?.cloned().unwrap_or_default();
+        Ok(Settings {
+            inherited: self.inherited,
+            profile,
+            services,
+        })
+    }
+}
+
+impl Settings {
+    /// The variable `AWS_KEY`, or else the profile's `key`.
+    pub fn get(&self, key: &str) -> Option<String> {
+        let variable = self
+            .inherited
+            .text(&format!("AWS_{}", key.to_ascii_uppercase()));
+        variable.or_else(|| self.profile.get(key).map(String::from))
+    }
+
+    pub fn is_on(&self, key: &str) -> bool {
+        self.get(key)
+            .is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    }
+
+    pub fn region(&self) -> Option<String> {
+        let variable = REGIONS
+            .into_iter()
+            .find_map(|name| self.inherited.text(name));
+        variable.or_else(|| self.profile.get("region").map(String::from))
+    }
+
+    pub fn trust(&self) -> Trust {
+        let bundle = self
+            .get("ca_bundle")
+            .map(|path| Roots::At("AWS_CA_BUNDLE", with_home(&path, self.inherited)));
+        Trust::new(
+            bundle.unwrap_or_else(|| Roots::system(self.inherited)),
+            "AWS_CA_BUNDLE",
+        )
+    }
+
+    pub fn http_client(&self) -> http::Client {
+        http::Client::new(
+            self.trust(),
+            Proxies::usual(self.inherited),
+            "check the region, the network, and AWS_ENDPOINT_URL if it is set",
+        )
+    }
+}
+
+fn with_home(path: &str, inherited: Inherited) -> PathBuf {
+    let in_home = || Some(inherited.path("HOME")?.join(path.strip_prefix("~/")?));
+    in_home().unwrap_or_else(|| path.into())
+}
+
+fn read_file(
+    inherited: Inherited,
+    variable: &str,
+    usual: &str,
+) -> Result<Vec<(String, Section)>, Problem> {
+    let path = with_home(
+        inherited.text(variable).as_deref().unwrap_or(usual),
+        inherited,
+    );
+    // As for `aws`, a home that cannot be entered has no files: services often run with root's.
+    if !path.is_file() {
+        return Ok(Vec::new());
+    }
+    let read = || {
+        ini::parse(
+            Files::default()
+                .read(&path, true)?
+                .unwrap_or_default()
+                .expose(),
+        )
+    };
+    read().map_err(|problem| problem.in_file(&path))
+}

@@ -1,0 +1,35 @@
+//! The options that say as whom AWS is reached, and by which client.
+
+use crate::store::{Operand, StoreOption};
+
+pub static LOGIN: StoreOption = StoreOption {
+    is_in_layers: true,
+    beside: &["ssm", "aws-secret"],
+    ..StoreOption::new(
+        "aws-login",
+        Operand::Text("PROFILE"),
+        "Read and write AWS as this profile, KMS too; the command does not get its credentials",
+    )
+};
+
+pub static SESSION: StoreOption = StoreOption {
+    is_in_layers: true,
+    beside: &["aws-profile", "ssm", "aws-secret"],
+    flag_beats_source: true,
+    needs: &["aws-profile", "aws-login"],
+    ..StoreOption::new(
+        "aws-session",
+        Operand::Time,
+        "Use the AWS profile through temporary credentials that last this long, and keep them for later runs",
+    )
+};
+
+pub static CLIENT: StoreOption = StoreOption {
+    is_in_layers: true,
+    variable: Some("ENVX_AWS_CLIENT"),
+    ..StoreOption::new(
+        "aws-client",
+        Operand::OneOf(&["auto", "builtin", "cli"]),
+        "Reach AWS with envx's own client, or with the aws program; auto takes that if it is there",
+    )
+};

@@ -1,0 +1,149 @@
+//! What is asked of a store, and all that a plan says about how to reach it.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Scheme, Service, Settings, Shape, StoreOption};
+use crate::job::DEFAULT_TIMEOUT;
+use crate::problem::{Problem, printable};
+
+#[derive(Clone)]
+pub struct Address {
+    pub service: &'static Service,
+    pub path: String,
+    /// A reference names one value, and a source many.
+    pub is_reference: bool,
+    pub parameters: Vec<(&'static str, String)>,
+    /// The way to a reference's value, within what is fetched.
+    pub keys: Vec<String>,
+}
+
+impl Address {
+    pub fn of_source(service: &'static Service, path: String) -> Self {
+        Self {
+            service,
+            path,
+            is_reference: false,
+            parameters: Vec::new(),
+            keys: Vec::new(),
+        }
+    }
+
+    /// What messages and `list` call it.
+    pub fn label(&self) -> Arc<str> {
+        match self.service.scheme {
+            Some(Scheme::Own { .. }) if self.is_reference => self.service.name.into(),
+            _ => format!("{} {}", self.service.name, printable(self.path.as_bytes())).into(),
+        }
+    }
+
+    fn segments(&self) -> impl Iterator<Item = &str> {
+        self.path.split('/').filter(|segment| !segment.is_empty())
+    }
+
+    pub fn has_path_of(&self, other: &Self) -> bool {
+        self.service == other.service && self.segments().eq(other.segments())
+    }
+
+    /// Whether a write to one can change what the other reads. Only a flat source takes in the
+    /// paths below it.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let is_flat = self
+            .service
+            .source
+            .as_ref()
+            .is_some_and(|form| matches!(form.shape, Shape::Flat));
+        let is_on_one_branch = self
+            .segments()
+            .zip(other.segments())
+            .all(|(ours, theirs)| ours == theirs);
+        self.has_path_of(other) || self.service == other.service && is_flat && is_on_one_branch
+    }
+
+    pub fn parameter(&self, name: &str) -> Option<&str> {
+        let (_, text) = self.parameters.iter().find(|(other, _)| *other == name)?;
+        Some(text)
+    }
+
+    pub fn version(&self) -> Result<Option<u32>, Problem> {
+        let version = self.parameter("version").map(str::parse).transpose();
+        version.map_err(|_| Problem::new("the parameter `version` is not a number"))
+    }
+}
+
+/// An address, with the options that stand beside it.
+#[derive(Clone)]
+pub struct Declaration {
+    pub address: Address,
+    pub settings: Settings,
+    pub optional: bool,
+    /// Zero means no limit.
+    pub timeout: Duration,
+    pub cache: Option<Duration>,
+}
+
+impl From<Address> for Declaration {
+    fn from(address: Address) -> Self {
+        Self {
+            address,
+            settings: Settings::default(),
+            optional: false,
+            timeout: DEFAULT_TIMEOUT,
+            cache: None,
+        }
+    }
+}
+
+/// One of a plan's sources that is in a store.
+pub struct Neighbour {
+    pub declared: Declaration,
+    pub step: usize,
+    /// Each project file, each profile and the command line is a layer.
+    pub layer: usize,
+}
+
+/// A plan, as seen from one of its steps.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    /// Those of all the layers.
+    pub settings: &'a Settings,
+    pub neighbours: &'a [Neighbour],
+    pub step: usize,
+    pub layer: usize,
+}
+
+impl<'a> Scope<'a> {
+    /// The sources of `service`: those before this step, nearest first, and then the rest.
+    pub fn nearest(self, service: &'a Service) -> impl Iterator<Item = &'a Neighbour> {
+        let (before, after) = self.neighbours.split_at(
+            self.neighbours
+                .partition_point(|other| other.step < self.step),
+        );
+        before
+            .iter()
+            .rev()
+            .chain(after)
+            .filter(move |other| other.declared.address.service == service)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub declared: &'a Declaration,
+    pub scope: Scope<'a>,
+}
+
+impl<'a> Query<'a> {
+    pub fn address(self) -> &'a Address {
+        &self.declared.address
+    }
+
+    /// What stands beside the source, or else what the layers say.
+    pub fn setting<T: Any>(self, option: &StoreOption) -> Option<&'a T> {
+        self.declared
+            .settings
+            .get(option)
+            .or_else(|| self.scope.settings.get(option))
+    }
+}
