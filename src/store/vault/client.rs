@@ -60,7 +60,12 @@ impl Client {
         deadline: &Deadline,
     ) -> Result<Reply, Problem> {
         let request = self.request(method, path, body)?;
-        self.send(request, self.token(deadline)?.as_ref(), deadline)
+        let token = self.token(deadline)?;
+        let reply = self.send(request.clone(), token.as_ref(), deadline)?;
+        if reply.status == 403 && token.is_some_and(|token| self.has_lost(&token, deadline)) {
+            return self.send(request, self.token(deadline)?.as_ref(), deadline);
+        }
+        Ok(reply)
     }
 
     /// `path` follows `/v1/`, and is encoded already.

@@ -188,13 +188,13 @@ impl Login {
         }))
     }
 
-    /// What is sent, and the secret in it.
+    /// What is sent, and the secrets in it.
     pub fn body(
         &self,
         proof: &Proof,
         settings: Settings,
         deadline: &Deadline,
-    ) -> Result<(String, Value), Problem> {
+    ) -> Result<(String, Vec<Value>), Problem> {
         let secret = match proof {
             Proof::Secret(secret) => secret.clone(),
             Proof::GitHub(address, bearer) => {
@@ -209,7 +209,7 @@ impl Login {
         let text = String::from_utf8_lossy(secret.expose());
         Ok((
             json::strings(keys.into_iter().zip([&*self.role, &*text])),
-            secret,
+            vec![secret],
         ))
     }
 

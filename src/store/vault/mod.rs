@@ -70,9 +70,31 @@ impl Store for Vault {
         self.withhold_login_variable(Login::chosen(&[scope.settings]).as_ref(), fetcher);
     }
 
+    /// A login's token is kept, since its proof may have been good for one use.
     fn pause(&mut self, fetcher: &mut Fetcher) -> Option<SystemTime> {
-        self.close(fetcher);
-        None
+        let mut kept = Vec::<Arc<Client>>::new();
+        for client in self
+            .clients
+            .drain(..)
+            .rev()
+            .filter(|client| client.route.login.is_some())
+        {
+            // A newer proof has taken its place.
+            if kept.iter().any(|newer| newer.route == client.route) {
+                log_out(client, fetcher);
+                continue;
+            }
+            client.pause();
+            if client.renewal().is_some_and(|due| due <= SystemTime::now()) {
+                renew(client.clone(), fetcher);
+            }
+            kept.push(client);
+        }
+        self.clients = kept;
+        self.clients
+            .iter()
+            .filter_map(|client| client.renewal())
+            .min()
     }
 
     fn close(&mut self, fetcher: &mut Fetcher) {
@@ -158,4 +180,18 @@ fn log_out(client: Arc<Client>, fetcher: &mut Fetcher) {
             format!("envx's Vault token was not revoked, and lasts until it expires: {cause}")
         }));
     }
+}
+
+fn renew(client: Arc<Client>, fetcher: &mut Fetcher) {
+    let call = Call::new(
+        "Vault to renew envx's token",
+        &[b"vault renewal"],
+        PATIENCE_FOR_UPKEEP,
+        move |deadline| {
+            client.renew(deadline);
+            Ok(None)
+        },
+    );
+    // The next read says what is wrong, if the token is lost meanwhile.
+    let _ = fetcher.runner.run_afresh(&call.into());
 }

@@ -1,14 +1,20 @@
 //! The token that a client's requests carry: the user's own, or one from a login.
 
+use std::time::{Duration, SystemTime};
+
 use super::client::{Body, Client, lock};
 use super::login::{Login, Proof};
 use super::refusal::{errors, failure, words};
 use super::settings::Token;
 use crate::fetch::Locator;
+use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::Problem;
-use crate::store::http::{self, Method, Repeat};
+use crate::store::http::{self, Method, Repeat, Reply};
+use crate::sys;
 use crate::variable::Value;
+
+const SHORTEST_WORTH_RENEWING: Duration = Duration::from_millis(500);
 
 #[derive(Clone)]
 pub enum Credential {
@@ -31,13 +37,58 @@ pub enum Session {
     #[default]
     NotLoggedIn,
     LoggedIn(Grant),
-    /// The login is not tried twice, since its secret may be good for one use.
+    /// The next load may try again, and this one does not: the secret may be good for one use.
+    Failed(Problem),
+    /// This proof is never sent again. Vault locks a whole AppRole after five refusals.
     Refused(Problem),
 }
 
 pub struct Grant {
     token: Token,
     can_be_revoked: bool,
+    /// `None` if it lasts for ever.
+    lease: Option<Lease>,
+    /// An earlier load made it, so it may have been revoked or used up since.
+    is_old: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Lease {
+    end: SystemTime,
+    /// `None` if it cannot be made longer.
+    renewal: Option<SystemTime>,
+}
+
+impl Lease {
+    /// From the `auth` of a login or a renewal.
+    fn granted(auth: &Node) -> Option<Self> {
+        let seconds: u32 = auth
+            .text_at("lease_duration")?
+            .parse()
+            .ok()
+            .filter(|seconds| *seconds > 0)?;
+        let lease = Self {
+            end: SystemTime::now() + Duration::from_secs(seconds.into()),
+            renewal: None,
+        };
+        Some(if auth.text_at("renewable") == Some("true") {
+            lease.with_next_renewal()
+        } else {
+            lease
+        })
+    }
+
+    /// Half way to its end, which leaves time to try again.
+    fn with_next_renewal(self) -> Self {
+        let left = self
+            .end
+            .duration_since(SystemTime::now())
+            .unwrap_or_default();
+        Self {
+            renewal: (left > SHORTEST_WORTH_RENEWING).then(|| self.end - left / 2),
+            ..self
+        }
+    }
 }
 
 impl Client {
@@ -50,12 +101,12 @@ impl Client {
         if let Session::NotLoggedIn = *session {
             *session = self
                 .log_in(login, proof, deadline)
-                .unwrap_or_else(Session::Refused);
+                .unwrap_or_else(Session::Failed);
         }
         match &*session {
             Session::LoggedIn(grant) => Ok(Some(grant.token.clone())),
             Session::NotLoggedIn => Ok(None),
-            Session::Refused(problem) => Err(problem.clone()),
+            Session::Failed(problem) | Session::Refused(problem) => Err(problem.clone()),
         }
     }
 
@@ -65,17 +116,26 @@ impl Client {
         proof: &Proof,
         deadline: &Deadline,
     ) -> Result<Session, Problem> {
-        let (body, secret) = login.body(proof, self.settings, deadline)?;
+        let (body, secrets) = login.body(proof, self.settings, deadline)?;
         let path = format!(
             "auth/{}/login",
             http::encode_path(login.mount.trim_matches('/'))
         );
-        let mut request = self.request(Method::POST, &path, Body(&body, &[secret]))?;
+        let mut request = self.request(Method::POST, &path, Body(&body, &secrets))?;
         request.repeat = Repeat::Unsafe;
-        let reply = self.send(request, None, deadline)?;
+        // A caching proxy gives equal requests one token, which each would revoke under the others.
+        let nonce = sys::random_token()
+            .map_err(|error| Problem::system("cannot get random bytes", error))?;
+        let reply = self.send(request.header("x-envx-login", nonce), None, deadline)?;
         if matches!(reply.status, 400..=404 | 500) && errors(&reply).is_some() {
             let problem = Problem::new(format!("{} was denied: {}", login.title(), words(&reply)));
-            return Err(problem.hint(login.advice(self.settings)));
+            let problem = problem.hint(login.advice(self.settings));
+            // A 500 may be about the proof, or about the server's own trouble.
+            return Ok(if reply.status == 500 {
+                Session::Failed(problem)
+            } else {
+                Session::Refused(problem)
+            });
         } else if !reply.is_success() {
             return Err(failure(&reply));
         }
@@ -88,7 +148,65 @@ impl Client {
                 origin: login.title(),
             },
             can_be_revoked: auth.text_at("token_type") != Some("batch"),
+            lease: Lease::granted(auth),
+            is_old: false,
         }))
+    }
+
+    /// After a denial: whether `token` was from an earlier load and has died since. If so, the next
+    /// request logs in again.
+    pub fn has_lost(&self, token: &Token, deadline: &Deadline) -> bool {
+        let mut session = lock(&self.session);
+        match &*session {
+            // Another thread has found that out.
+            Session::LoggedIn(grant) if grant.token.text != token.text => true,
+            Session::LoggedIn(Grant { is_old: true, .. }) => {
+                let lookup = self.request(Method::GET, "auth/token/lookup-self", Body::default());
+                let reply = lookup.and_then(|lookup| self.send(lookup, Some(token), deadline));
+                let is_dead = reply.is_ok_and(|reply| reply.status == 403);
+                if is_dead {
+                    *session = Session::NotLoggedIn;
+                }
+                is_dead
+            }
+            _ => false,
+        }
+    }
+
+    /// Ends a load. A call that was abandoned may still hold the session, and is not waited for.
+    pub fn pause(&self) {
+        if let Ok(mut mounts) = self.mounts.try_lock() {
+            mounts.clear();
+        }
+        match self.session.try_lock().as_deref_mut() {
+            Ok(Session::LoggedIn(grant)) => grant.is_old = true,
+            Ok(session @ Session::Failed(_)) => *session = Session::NotLoggedIn,
+            _ => {}
+        }
+    }
+
+    pub fn renewal(&self) -> Option<SystemTime> {
+        match &*self.session.try_lock().ok()? {
+            Session::LoggedIn(grant) => grant.lease?.renewal,
+            _ => None,
+        }
+    }
+
+    /// If it fails, it is due again a little later. A token that ends is replaced by a new login.
+    pub fn renew(&self, deadline: &Deadline) {
+        let Session::LoggedIn(grant) = &mut *lock(&self.session) else {
+            return;
+        };
+        let request = self.request(Method::POST, "auth/token/renew-self", Body::default());
+        let reply = request.and_then(|request| self.send(request, Some(&grant.token), deadline));
+        let json = reply
+            .ok()
+            .filter(Reply::is_success)
+            .and_then(|reply| reply.json().ok());
+        let renewed = json
+            .as_ref()
+            .and_then(|json| Lease::granted(json.get("auth")?));
+        grant.lease = renewed.or(grant.lease.map(Lease::with_next_renewal));
     }
 
     /// Whether a login has been made, or is under way.
