@@ -21,6 +21,8 @@ pub struct Client {
     pub session: Mutex<Session>,
     pub mounts: Mutex<Vec<Mount>>,
     headers: Vec<(String, Value)>,
+    /// Those of `VAULT_HEADERS`, which may be a gateway's secret.
+    own_header_values: Vec<Value>,
     http: http::Client,
 }
 
@@ -30,7 +32,12 @@ pub struct Body<'a>(pub &'a str, pub &'a [Value]);
 
 impl Client {
     pub fn new(settings: Settings, route: Route, credential: Credential) -> Result<Self, Problem> {
-        let headers = settings.headers()?;
+        let own_headers = settings.own_headers()?;
+        let own_header_values = own_headers
+            .iter()
+            .flat_map(|(_, value)| with_credential(value))
+            .collect();
+        let headers = [settings.usual_headers(), own_headers].concat();
         let identity = Locator::new(super::kv::SECRETS.name)
             .with(route.address.base())
             .with_all(
@@ -47,6 +54,7 @@ impl Client {
             session: Mutex::default(),
             mounts: Mutex::default(),
             headers,
+            own_header_values,
             http: settings.http_client()?,
         })
     }
@@ -77,7 +85,10 @@ impl Client {
     ) -> Result<Request, Problem> {
         let url = self.route.address.join(&format!("/v1/{path}"))?;
         let mut request = Request::new(method, url, Repeat::Safe).hiding(secrets);
-        request.follows_redirects = true;
+        request.follows_redirects = self.settings.follows_redirects();
+        request
+            .secrets
+            .extend(self.own_header_values.iter().cloned());
         request.headers.clone_from(&self.headers);
         if !text.is_empty() {
             request = request.body("application/json", Value::new(text));
@@ -96,6 +107,12 @@ impl Client {
         }
         self.http.send(|| request.clone(), refusal::retry, deadline)
     }
+}
+
+/// A server may repeat the whole of `Bearer abc`, or only `abc`.
+fn with_credential(value: &Value) -> [Value; 2] {
+    let last_word = value.expose().rsplit(|byte| *byte == b' ').next();
+    [value.clone(), Value::new(last_word.unwrap_or_default())]
 }
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -1,6 +1,10 @@
 //! What Vault says when it refuses, and what to do about it.
 
+use std::slice;
+
 use super::client::{Body, Client};
+use super::settings::Token;
+use crate::format::json;
 use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
@@ -9,6 +13,21 @@ use crate::store::http::{Method, Reply, Retry};
 const LOG_IN: &str = "run `vault login`, set VAULT_TOKEN, or pass --vault-login";
 
 impl Client {
+    /// Any request that carries a wrapping token uses it up, so this one has it in its body.
+    fn is_wrapping(&self, token: &Token, deadline: &Deadline) -> bool {
+        let body = json::strings([("token", &*String::from_utf8_lossy(token.text.expose()))]);
+        let request = self.request(
+            Method::POST,
+            "sys/wrapping/lookup",
+            Body(&body, slice::from_ref(&token.text)),
+        );
+        let reply = request.and_then(|request| self.send(request, None, deadline));
+        reply.and_then(|reply| reply.json()).is_ok_and(|json| {
+            json.get("data")
+                .is_some_and(|data| data.get("creation_path").is_some())
+        })
+    }
+
     /// Explains a reply that is no success. `needed` is what a policy would have to allow.
     pub fn refusal(&self, reply: &Reply, needed: &str, deadline: &Deadline) -> Problem {
         let is_denial =
@@ -16,9 +35,17 @@ impl Client {
         if !is_denial || errors(reply).is_none() {
             return failure(reply);
         }
-        let Ok(Some(token)) = self.token(deadline) else {
-            return Problem::new("permission denied: there is no token").hint(LOG_IN);
-        };
+        let token = self.token(deadline).ok().flatten();
+        if let Some(token) = token
+            .as_ref()
+            .filter(|token| self.is_wrapping(token, deadline))
+        {
+            let problem = Problem::new(format!(
+                "permission denied: {} only wraps a secret",
+                token.origin
+            ));
+            return problem.hint("unwrap it first, with `vault unwrap`");
+        }
         let lookup = self
             .ask(
                 Method::GET,
@@ -27,7 +54,13 @@ impl Client {
                 deadline,
             )
             .ok();
-        let origin = token.origin;
+        let origin = match token {
+            Some(token) => token.origin,
+            None if lookup.as_ref().is_some_and(Reply::is_success) => {
+                "the token that the agent adds".into()
+            }
+            None => return Problem::new("permission denied: there is no token").hint(LOG_IN),
+        };
         match lookup.as_ref().and_then(describe_holder) {
             Some(holder) => {
                 Problem::new(format!("permission denied to {holder}, with {origin}")).hint(needed)
@@ -98,6 +131,10 @@ pub fn failure(reply: &Reply) -> Problem {
     match status {
         _ if is_sealed(reply) => Problem::new(format!("the Vault at {origin} is sealed"))
             .hint("an operator must unseal it, with `vault operator unseal`"),
+        301 | 302 | 307 | 308 => Problem::new(format!(
+            "{origin} redirects, and VAULT_DISABLE_REDIRECTS is set"
+        ))
+        .hint("put the active server's address in VAULT_ADDR"),
         429 => Problem::new(format!(
             "{origin} throttled the request until the time limit{said}"
         ))

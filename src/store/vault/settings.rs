@@ -1,6 +1,6 @@
 //! Where Vault is, and the token at hand: from where the `vault` and `bao` programs look.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::environment::Inherited;
 use crate::format::{decode, json};
@@ -66,12 +66,23 @@ impl Settings {
     }
 
     /// Those that go with every request.
-    pub fn headers(self) -> Result<Vec<(String, Value)>, Problem> {
+    pub fn usual_headers(self) -> Vec<(String, Value)> {
         // An agent may insist on this one.
         let mut headers = vec![("x-vault-request".into(), Value::new("true"))];
         if let Some(namespace) = self.text("VAULT_NAMESPACE") {
             headers.push(("x-vault-namespace".into(), Value::new(namespace)));
         }
+        headers
+    }
+
+    pub fn follows_redirects(self) -> bool {
+        let disabled = self.text("VAULT_DISABLE_REDIRECTS").unwrap_or_default();
+        matches!(&*disabled.to_ascii_lowercase(), "" | "0" | "f" | "false")
+    }
+
+    /// Those that the user adds.
+    pub fn own_headers(self) -> Result<Vec<(String, Value)>, Problem> {
+        let mut headers = Vec::new();
         if let Some(text) = self.secret("VAULT_HEADERS") {
             let invalid = || {
                 Problem::new(format!(
@@ -124,6 +135,12 @@ impl Settings {
             .find_map(|variable| Some((variable, self.text(variable)?)));
         let proxies = own_proxy.map_or_else(|| Proxies::as_in_go(self.0), Proxies::always);
         let hint = match self.text("VAULT_ADDR") {
+            _ if self.text("VAULT_AGENT_ADDR").is_some() => {
+                format!(
+                    "check {}, and that the agent is up",
+                    self.name("VAULT_AGENT_ADDR")
+                )
+            }
             Some(_) => format!("check {}, and that Vault is up", self.name("VAULT_ADDR")),
             None => "set VAULT_ADDR to the address of your Vault".into(),
         };
@@ -170,6 +187,12 @@ impl Settings {
                 TokenSource::Given(Some(text)),
                 format!("the token in {}", self.name("VAULT_TOKEN")),
             )
+        } else if let Some(path) = self.path("VAULT_TOKEN_FILE") {
+            let name = self.name("VAULT_TOKEN_FILE");
+            (
+                TokenSource::Given(Some(token_in(&path, &name)?)),
+                format!("the token in the file of {name}"),
+            )
         } else if let Some(helper) = self.token_helper()? {
             (
                 TokenSource::Helper(helper),
@@ -189,22 +212,32 @@ impl Settings {
 
     /// The program that `token_helper = "…"` names, in the configuration of `vault` or `bao`.
     fn token_helper(self) -> Result<Option<Job>, Problem> {
-        let mut usual = [".bao", ".vault"]
-            .into_iter()
-            .filter_map(|name| self.in_home(name));
-        let path = self
-            .path("VAULT_CONFIG_PATH")
-            .or_else(|| usual.find(|path| path.is_file()));
-        let text = read_if_there(path)?.unwrap_or_default();
-        let helper = |line: &str| {
-            let (key, value) = line.split_once(['=', ':'])?;
-            let path = value.split('"').nth(1).filter(|path| !path.is_empty())?;
-            (key.trim_matches([' ', '\t', '{', '"']) == "token_helper").then(|| path.to_owned())
+        let usual = || {
+            Vec::from_iter(
+                [".bao", ".vault"]
+                    .into_iter()
+                    .filter_map(|name| self.in_home(name)),
+            )
         };
-        let path = String::from_utf8_lossy(text.expose())
-            .lines()
-            .find_map(helper);
-        Ok(path.map(|path| Program::new("Vault's token helper", path, ["get"]).into()))
+        let named = self.path("VAULT_CONFIG_PATH").map(|path| vec![path]);
+        for path in named
+            .unwrap_or_else(usual)
+            .into_iter()
+            .filter(|path| !path.is_dir())
+        {
+            let text = read_if_there(Some(path))?.unwrap_or_default();
+            if let Some(helper) = helper_in(&String::from_utf8_lossy(text.expose())) {
+                return Ok(Some(
+                    Program::new("Vault's token helper", helper, ["get"]).into(),
+                ));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the token comes from a place where sops would not look.
+    pub fn uses_token_file(self) -> bool {
+        self.secret("VAULT_TOKEN").is_none() && self.path("VAULT_TOKEN_FILE").is_some()
     }
 
     fn in_home(self, name: &str) -> Option<PathBuf> {
@@ -221,4 +254,67 @@ fn read_if_there(path: Option<PathBuf>) -> Result<Option<Value>, Problem> {
             .transpose()
     };
     read().map_err(|problem| problem.in_file(&path))
+}
+
+/// Another token would be another identity, so a file that has none is an error. The path is not
+/// shown: it may be a token in the wrong variable.
+fn token_in(path: &Path, variable: &str) -> Result<Value, Problem> {
+    let bytes = Files::default().read(path, false);
+    let token =
+        bytes.and_then(|bytes| decode::text(bytes.unwrap_or_default().expose()).map(Value::new));
+    let token = token
+        .map_err(|problem| problem.reworded(|cause| format!("the file of {variable}: {cause}")))?;
+    if token.expose().trim_ascii().is_empty() {
+        return Err(Problem::new(format!("the file of {variable} is empty"))
+            .hint("wait for the agent to log in"));
+    }
+    Ok(token)
+}
+
+/// `config` is HCL or JSON.
+fn helper_in(config: &str) -> Option<String> {
+    let mut words = Vec::new();
+    let mut rest = config;
+    while let Some(first) = rest.chars().next() {
+        let up_to = |skipped: usize, end: &str| {
+            rest[skipped..]
+                .split_once(end)
+                .unwrap_or((&rest[skipped..], ""))
+        };
+        let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
+        let (word, after) = match first {
+            '"' => up_to(1, "\""),
+            _ if first == '#' || rest.starts_with("//") => ("", up_to(0, "\n").1),
+            _ if rest.starts_with("/*") => ("", up_to(2, "*/").1),
+            _ if is_letter(first) => {
+                rest.split_at(rest.find(|letter| !is_letter(letter)).unwrap_or(rest.len()))
+            }
+            _ => ("", &rest[first.len_utf8()..]),
+        };
+        words.extend((first == '"' || !word.is_empty()).then_some(word));
+        rest = after;
+    }
+    let helper = words.windows(2).find(|pair| pair[0] == "token_helper")?[1];
+    (!helper.is_empty()).then(|| helper.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_helper_in_a_comment_does_not_count() {
+        for (config, expected) in [
+            ("token_helper = \"/a/*/b#c\" # note", Some("/a/*/b#c")),
+            ("{\"token_helper\": \"/a\"}", Some("/a")),
+            (
+                "/*\ntoken_helper = \"/old\"\n*/ token_helper = \"/new\"",
+                Some("/new"),
+            ),
+            ("// token_helper = \"/a\"\n# token_helper = \"/b\"", None),
+            ("token_helper = \"\"\nother = \"é\" /* open", None),
+        ] {
+            assert_eq!(helper_in(config).as_deref(), expected, "{config}");
+        }
+    }
 }

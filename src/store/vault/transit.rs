@@ -92,7 +92,7 @@ impl KeyKeeper for Vault {
     }
 
     fn differs_from_sops(&self, keys: &[&KeyFields], scope: Scope) -> bool {
-        !keys.is_empty() && scope.settings.has(LOGIN.key)
+        !keys.is_empty() && (scope.settings.has(LOGIN.key) || self.settings.uses_token_file())
     }
 
     fn prepare_sops(

@@ -100,7 +100,7 @@ fn its_refusals_are_explained() {
         )
         .says("`read` on secret/data/other");
     check("nowhere/app").fails(1, "no KV engine is mounted there");
-    check("cubbyhole/app").fails(1, "not in a KV mount");
+    check("sys/app").fails(1, "not in a KV mount");
     sandbox.refuses("--vault secret", "this is a mount");
     sandbox.ok(&format!("vault token revoke {token}"));
     check("secret/app").fails(1, "has expired");

@@ -30,6 +30,13 @@ struct ApiPath {
     has_versions: bool,
 }
 
+impl ApiPath {
+    /// Version 1 cannot hold a secret with no keys.
+    fn is_deleted_by(&self, keys: &str) -> bool {
+        !self.has_versions && keys == "{}"
+    }
+}
+
 struct Stored {
     /// `None` if the secret is absent or deleted.
     keys: Option<Node>,
@@ -73,8 +80,13 @@ impl Client {
             if reply.is_success() {
                 return Ok(());
             } else if !words(&reply).contains("check-and-set parameter did not match") {
+                let rights = if place.is_deleted_by(&new) {
+                    "`delete`"
+                } else {
+                    "`create` and `update`"
+                };
                 let needed = format!(
-                    "a policy must allow `create` and `update` on {}",
+                    "a policy must allow {rights} on {}",
                     printable(place.path.as_bytes())
                 );
                 return Err(self.refusal(&reply, &needed, deadline));
@@ -107,8 +119,7 @@ impl Client {
                     json::object([("options", options), ("data", keys.into())]),
                 )
             }
-            // Version 1 cannot hold a secret with no keys.
-            "{}" => (Method::DELETE, String::new()),
+            _ if place.is_deleted_by(keys) => (Method::DELETE, String::new()),
             _ => (Method::POST, keys.into()),
         };
         self.ask(
@@ -231,7 +242,7 @@ impl Client {
         let data = json.get("data").ok_or_else(|| reply.unexpected())?;
         if let Some(engine) = data
             .text_at("type")
-            .filter(|engine| !matches!(*engine, "kv" | "generic"))
+            .filter(|engine| !matches!(*engine, "kv" | "generic" | "cubbyhole" | "ns_cubbyhole"))
         {
             let cause = format!(
                 "this path is not in a KV mount, but in one of the type `{}`",

@@ -58,17 +58,23 @@ pub struct SecretPath(String);
 
 impl SecretPath {
     pub fn new(typed: &str) -> Result<Self, Problem> {
-        let path = typed.trim().trim_matches('/');
-        if path
+        // As for `vault`, two slashes are one.
+        let segments: Vec<_> = typed
+            .trim()
             .split('/')
-            .any(|segment| matches!(segment, "" | "." | ".."))
+            .filter(|segment| !segment.is_empty())
+            .collect();
+        if segments.is_empty()
+            || segments
+                .iter()
+                .any(|segment| matches!(*segment, "." | ".."))
         {
             return Err(
-                Problem::new("this path has a part that is empty, `.` or `..`")
+                Problem::new("this path is empty, or has a part that is `.` or `..`")
                     .hint("write it as MOUNT/PATH"),
             );
         }
-        Ok(Self(path.into()))
+        Ok(Self(segments.join("/")))
     }
 
     pub fn text(&self) -> &str {
