@@ -92,21 +92,44 @@ impl KeyKeeper for Vault {
     }
 
     fn differs_from_sops(&self, keys: &[&KeyFields], scope: Scope) -> bool {
-        !keys.is_empty() && (scope.settings.has(LOGIN.key) || self.settings.uses_token_file())
+        let has_own_login = scope.settings.has(LOGIN.key) || self.settings.uses_token_file();
+        !keys.is_empty() && has_own_login
+            || is_guarded(self.settings) && !self.may_all_get_the_token(keys)
     }
 
+    /// sops sends the token to whatever address a file names, and only its later releases have an
+    /// allowlist. So where one of them is not allowed, it gets no token at all.
     fn prepare_sops(
         &mut self,
-        _: &mut Program,
-        _: Option<&[&KeyFields]>,
+        sops: &mut Program,
+        keys: Option<&[&KeyFields]>,
         _: Scope,
         _: &mut Fetcher,
     ) -> Result<(), Unread> {
+        if is_guarded(self.settings) && keys.is_none_or(|keys| !self.may_all_get_the_token(keys)) {
+            sops.environment.extend([
+                ("VAULT_TOKEN", Value::new("withheld")),
+                (ALLOWLIST, Value::new("none")),
+            ]);
+            sops.withheld
+                .extend(["VAULT_HEADERS", "VAULT_CLIENT_CERT", "VAULT_CLIENT_KEY"]);
+        }
         Ok(())
     }
 }
 
 impl Vault {
+    fn may_all_get_the_token(&self, keys: &[&KeyFields]) -> bool {
+        // sops ignores the case of a field's name, so an odd one may be a second address.
+        let is_plain = |key: &KeyFields| {
+            key.0
+                .iter()
+                .all(|(name, _)| name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'_')))
+        };
+        keys.iter()
+            .all(|key| is_plain(key) && allowed_address(key, self.settings).is_ok())
+    }
+
     fn use_key(
         &mut self,
         key: &KeyFields,
@@ -134,6 +157,11 @@ impl Vault {
         });
         Ok(fetcher.runner.output(&job)?.unwrap_or_default())
     }
+}
+
+/// Whether the user has said where the token may go.
+fn is_guarded(settings: Settings) -> bool {
+    settings.0.setting(ALLOWLIST).is_some() || settings.text("VAULT_ADDR").is_some()
 }
 
 /// Anyone can write an address into a file, so the token goes only where the user has said.
