@@ -69,7 +69,8 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -s p -l profile -d 'Use 
 complete -c envx -n "__fish_envx_using_subcommand exec" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -137,7 +138,8 @@ complete -c envx -n "__fish_envx_using_subcommand run" -s p -l profile -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand run" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand run" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -205,7 +207,8 @@ complete -c envx -n "__fish_envx_using_subcommand list" -s p -l profile -d 'Use 
 complete -c envx -n "__fish_envx_using_subcommand list" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand list" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -253,7 +256,8 @@ complete -c envx -n "__fish_envx_using_subcommand get" -s p -l profile -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand get" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand get" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -298,7 +302,8 @@ complete -c envx -n "__fish_envx_using_subcommand check" -s p -l profile -d 'Use
 complete -c envx -n "__fish_envx_using_subcommand check" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand check" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -343,7 +348,8 @@ complete -c envx -n "__fish_envx_using_subcommand export" -s p -l profile -d 'Us
 complete -c envx -n "__fish_envx_using_subcommand export" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand export" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -400,7 +406,8 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -s p -l profile -d 'Use 
 complete -c envx -n "__fish_envx_using_subcommand scan" -l secret -d 'Treat the variables that match as secret, inherited ones too' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l public -d 'Treat the loaded variables that match as public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -437,7 +444,8 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -454,7 +462,8 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -469,7 +478,8 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -485,7 +495,8 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -501,7 +512,8 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -515,7 +527,8 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
@@ -529,7 +542,8 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes or approle' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l vault-login -d 'Log in to Vault first, with jwt, kubernetes, approle, aws or cert' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''

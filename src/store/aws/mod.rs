@@ -23,6 +23,7 @@ use crate::job::Unread;
 use caller::Caller;
 use login::Logins;
 pub use login::credentials::{Credentials, FIELDS};
+pub use service::identity::identity_request;
 use service::{kms, parameters, profile, secrets};
 
 pub static KIND: StoreKind = StoreKind {

@@ -11,6 +11,7 @@ mod transit;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
+use super::aws::Aws;
 use super::http::Url;
 use super::{Destination, KeyKeeper, Place, Query, Scope, Store, StoreKind};
 use crate::fetch::Fetcher;
@@ -27,13 +28,14 @@ const PATIENCE_AFTER_CTRL_C: Duration = Duration::from_millis(250);
 
 pub static KIND: StoreKind = StoreKind {
     services: &[&kv::SECRETS],
-    options: &[&login::LOGIN],
+    options: &[&login::LOGIN, &login::MOUNT],
     key_service: Some(&transit::KEYS),
     companions: None,
     open: |inherited| {
         Box::new(Vault {
             settings: Settings(inherited),
             clients: Vec::new(),
+            aws: Aws::new(inherited),
         })
     },
 };
@@ -42,6 +44,8 @@ struct Vault {
     settings: Settings,
     /// One for each server and proof of identity, oldest first.
     clients: Vec<Arc<Client>>,
+    /// For the `aws` method of login.
+    aws: Aws,
 }
 
 /// A server, and the login for it. With none, the user's own token is used.
@@ -91,6 +95,7 @@ impl Store for Vault {
             kept.push(client);
         }
         self.clients = kept;
+        self.aws.pause(fetcher);
         self.clients
             .iter()
             .filter_map(|client| client.renewal())
@@ -135,11 +140,14 @@ impl Vault {
     fn client(
         &mut self,
         route: &Route,
-        _scope: Scope,
+        scope: Scope,
         fetcher: &mut Fetcher,
     ) -> Result<Arc<Client>, Unread> {
         let credential = match &route.login {
-            Some(login) => Credential::Login(login.clone(), login.proof(self.settings)?),
+            Some(login) => Credential::Login(
+                login.clone(),
+                login.proof(self.settings, &mut self.aws, scope, fetcher)?,
+            ),
             None => Credential::Token(self.settings.token(&fetcher.runner)?),
         };
         let client = Client::new(self.settings, route.clone(), credential)?;

@@ -160,6 +160,7 @@ impl Client {
         match &*session {
             // Another thread has found that out.
             Session::LoggedIn(grant) if grant.token.text != token.text => true,
+            Session::NotLoggedIn => self.route.login.is_some(),
             Session::LoggedIn(Grant { is_old: true, .. }) => {
                 let lookup = self.request(Method::GET, "auth/token/lookup-self", Body::default());
                 let reply = lookup.and_then(|lookup| self.send(lookup, Some(token), deadline));

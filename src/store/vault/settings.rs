@@ -48,7 +48,7 @@ impl Settings {
         (!text.is_empty()).then(|| Value::new(text))
     }
 
-    fn path(self, variable: &str) -> Option<PathBuf> {
+    pub fn path(self, variable: &str) -> Option<PathBuf> {
         self.0.path(&self.name(variable))
     }
 

@@ -1,5 +1,6 @@
 //! What is read from AWS, and written to it.
 
+pub mod identity;
 pub mod kms;
 mod parameter_writes;
 pub mod parameters;

@@ -1,67 +1,27 @@
-//! `--vault-login`: the proof of identity that a login sends.
+//! The proof of identity that each method of login sends.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use super::settings::Settings;
-use crate::fetch::Locator;
-use crate::format::json;
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::{Login, Method};
+use crate::fetch::{Fetcher, Locator};
 use crate::format::tree::Node;
-use crate::format::tree::fields::{choice, expected, refuse_idle, text, unknown_key};
-use crate::job::Deadline;
-use crate::problem::{Problem, printable};
+use crate::format::{json, quote};
+use crate::job::{Deadline, Unread};
+use crate::problem::Problem;
+use crate::store::Scope;
+use crate::store::aws::{Aws, Credentials, identity_request};
 use crate::store::http::{
     self, Method as Verb, Proxies, Repeat, Request, Retry, Roots, Trust, Url,
 };
-use crate::store::{self, Operand, ResolvePath, StoreOption};
-use crate::support::{file, hex};
+use crate::store::vault::settings::Settings;
+use crate::support::file;
 use crate::variable::Value;
 
-pub static LOGIN: StoreOption = StoreOption {
-    is_in_layers: true,
-    beside: &["vault"],
-    ..StoreOption::new(
-        "vault-login",
-        Operand::Custom {
-            placeholder: "METHOD:ROLE",
-            schema: include_str!("login.schema"),
-            read: |node, resolve| Ok(Arc::new(Login::read(node, resolve)?)),
-        },
-        "Log in to Vault first, with jwt, kubernetes or approle",
-    )
-};
-
-const KEYS: [&str; 5] = ["method", "role", "mount", "audience", "token-file"];
 const POD_TOKEN: &str = "/var/run/secrets/kubernetes.io/serviceaccount/token";
 const GITHUB_URL: &str = "ACTIONS_ID_TOKEN_REQUEST_URL";
 const GITHUB_TOKEN: &str = "ACTIONS_ID_TOKEN_REQUEST_TOKEN";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    Jwt,
-    Kubernetes,
-    AppRole,
-}
-
-impl Method {
-    /// Each is also the default mount.
-    pub const NAMES: [(&str, Self); 3] = [
-        ("jwt", Self::Jwt),
-        ("kubernetes", Self::Kubernetes),
-        ("approle", Self::AppRole),
-    ];
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Login {
-    pub method: Method,
-    pub role: String,
-    pub mount: String,
-    /// What to ask GitHub to issue its token for.
-    pub audience: Option<String>,
-    /// Where the JWT or the secret id is, in place of the usual.
-    pub token_file: Option<PathBuf>,
-}
 
 /// What a login rests on. All of it is at hand without asking a server.
 #[derive(Clone)]
@@ -70,98 +30,29 @@ pub enum Proof {
     Secret(Value),
     /// GitHub gives a JWT at this address, for this token.
     GitHub(String, Value),
+    /// They sign a request that Vault sends on to STS.
+    Aws(Credentials),
+    /// The client certificate, which the connection itself shows.
+    Certificate(Value),
 }
 
 impl Proof {
     pub fn added_to(&self, locator: Locator) -> Locator {
         match self {
-            Self::Secret(secret) => locator.with(secret.expose()),
+            Self::Secret(secret) | Self::Certificate(secret) => locator.with(secret.expose()),
+            Self::Aws(credentials) => locator.with(credentials.to_json().expose()),
             Self::GitHub(address, bearer) => locator.with(address).with(bearer.expose()),
         }
     }
 }
 
 impl Login {
-    /// From the first of `settings` that has one.
-    pub fn chosen(settings: &[&store::Settings]) -> Option<Self> {
-        settings
-            .iter()
-            .find_map(|settings| settings.get(&LOGIN))
-            .cloned()
-    }
-
-    /// `METHOD:ROLE`, or a map.
-    fn read(node: &Node, resolve: ResolvePath) -> Result<Self, Problem> {
-        let Some(pairs) = node.pairs() else {
-            return Self::parse(text(node)?);
-        };
-        if let Some(unknown) = pairs.iter().find(|pair| !KEYS.contains(&&*pair.key)) {
-            return Err(unknown_key(unknown, &KEYS));
-        }
-        let needed = |key| {
-            node.get(key)
-                .ok_or_else(|| expected("a login with `method` and `role`", node))
-        };
-        let method = choice(needed("method")?, &Method::NAMES)?;
-        if method != Method::Jwt {
-            refuse_idle(node, "audience", &["jwt"])?;
-        }
-        Ok(Self {
-            method,
-            role: text(needed("role")?)?.into(),
-            mount: text(node.get("mount").unwrap_or(needed("method")?))?.into(),
-            audience: node
-                .get("audience")
-                .map(text)
-                .transpose()?
-                .map(String::from),
-            token_file: node.get("token-file").map(resolve).transpose()?,
-        })
-    }
-
-    fn parse(text: &str) -> Result<Self, Problem> {
-        let (name, role) = text.split_once(':').unwrap_or_default();
-        let known = Method::NAMES
-            .into_iter()
-            .find(|(known, _)| *known == name && !role.is_empty());
-        let (mount, method) = known
-            .ok_or_else(|| Problem::new("expected jwt:ROLE, kubernetes:ROLE or approle:ROLE_ID"))?;
-        Ok(Self {
-            method,
-            role: role.into(),
-            mount: mount.into(),
-            audience: None,
-            token_file: None,
-        })
-    }
-
-    /// A role id is half of a credential, so it is not shown.
-    pub fn title(&self) -> String {
-        let mount = printable(self.mount.as_bytes());
-        match self.method {
-            Method::AppRole => format!("the login at auth/{mount}"),
-            _ => format!(
-                "the login at auth/{mount} as `{}`",
-                printable(self.role.as_bytes())
-            ),
-        }
-    }
-
-    /// It tells two roles apart, those of AppRole too.
-    pub fn full_title(&self) -> String {
-        if self.method != Method::AppRole {
-            return self.title();
-        }
-        let hash = Locator::new("role id").with(&self.role);
-        format!("{} (role #{})", self.title(), hex(&hash.as_ref()[..3]))
-    }
-
     /// The inherited variable that it logs in with.
     pub fn variable(&self, settings: Settings) -> Option<String> {
         match self.method {
             _ if self.token_file.is_some() => None,
             Method::AppRole => Some(settings.name("VAULT_SECRET_ID")),
-            Method::Kubernetes => None,
+            Method::Kubernetes | Method::Aws | Method::Certificate => None,
             Method::Jwt if settings.secret("VAULT_ID_TOKEN").is_some() => {
                 Some(settings.name("VAULT_ID_TOKEN"))
             }
@@ -169,11 +60,27 @@ impl Login {
         }
     }
 
-    pub fn proof(&self, settings: Settings) -> Result<Proof, Problem> {
+    pub fn proof(
+        &self,
+        settings: Settings,
+        aws: &mut Aws,
+        scope: Scope,
+        fetcher: &mut Fetcher,
+    ) -> Result<Proof, Unread> {
         let in_file = |path: &PathBuf| {
             file::read_path(path).map(|text| Value::new(text.expose().trim_ascii()))
         };
         Ok(Proof::Secret(match (self.method, &self.token_file) {
+            (Method::Aws, _) => return aws.own_credentials(scope, fetcher).map(Proof::Aws),
+            (Method::Certificate, _) => {
+                let none = || {
+                    Problem::new("a cert login needs a client certificate")
+                        .hint("set VAULT_CLIENT_CERT and VAULT_CLIENT_KEY")
+                };
+                return Ok(Proof::Certificate(in_file(
+                    &settings.path("VAULT_CLIENT_CERT").ok_or_else(none)?,
+                )?));
+            }
             (_, Some(path)) => in_file(path)?,
             // A role may be bound to a network alone, and need none.
             (Method::AppRole, None) => settings.secret("VAULT_SECRET_ID").unwrap_or_default(),
@@ -183,7 +90,7 @@ impl Login {
             })?,
             (Method::Jwt, None) => match settings.secret("VAULT_ID_TOKEN") {
                 Some(token) => token,
-                None => return github_proof(settings),
+                None => return Ok(github_proof(settings)?),
             },
         }))
     }
@@ -196,6 +103,10 @@ impl Login {
         deadline: &Deadline,
     ) -> Result<(String, Vec<Value>), Problem> {
         let secret = match proof {
+            Proof::Aws(credentials) => return self.aws_body(credentials),
+            Proof::Certificate(_) => {
+                return Ok((json::strings([("name", &*self.role)]), Vec::new()));
+            }
             Proof::Secret(secret) => secret.clone(),
             Proof::GitHub(address, bearer) => {
                 self.ask_github(address.clone(), bearer, settings, deadline)?
@@ -213,6 +124,37 @@ impl Login {
         ))
     }
 
+    fn aws_body(&self, credentials: &Credentials) -> Result<(String, Vec<Value>), Problem> {
+        let server_id = self
+            .audience
+            .as_deref()
+            .map(|id| ("x-vault-aws-iam-server-id", id));
+        let request = identity_request(credentials, self.region.as_deref(), server_id)?;
+        let headers = request.headers.iter().map(|(name, value)| {
+            (
+                name,
+                json::array([quote::json(&String::from_utf8_lossy(value.expose()))]),
+            )
+        });
+        let [url, body, headers] = [
+            request.url.uri().to_string().as_bytes(),
+            request.body.expose(),
+            json::object(headers).as_bytes(),
+        ]
+        .map(|part| BASE64_STANDARD.encode(part));
+        let fields = [
+            ("role", &*self.role),
+            ("iam_http_request_method", "POST"),
+            ("iam_request_url", &url),
+            ("iam_request_body", &body),
+            ("iam_request_headers", &headers),
+        ];
+        Ok((
+            json::strings(fields),
+            [request.secrets, vec![Value::new(&headers)]].concat(),
+        ))
+    }
+
     pub fn advice(&self, settings: Settings) -> &'static str {
         match self.method {
             Method::AppRole if self.token_file.is_some() => {
@@ -223,6 +165,13 @@ impl Login {
             }
             Method::AppRole => {
                 "check the role id, and that VAULT_SECRET_ID is not used up or expired"
+            }
+            Method::Aws => {
+                "check the role and the ARN that it is bound to; in envx.yaml, `vault-login` takes \
+                 `audience` for the server's id, and `region` for its STS"
+            }
+            Method::Certificate => {
+                "check that VAULT_CLIENT_CERT is one that the role trusts, and that the address is https"
             }
             _ => {
                 "check the role and what it is bound to; in envx.yaml, `vault-login` takes \
