@@ -14,12 +14,13 @@ pub fn format(time: SystemTime) -> String {
     humantime::format_rfc3339_seconds(time.clamp(UNIX_EPOCH, UNIX_EPOCH + LATEST)).to_string()
 }
 
-/// RFC 3339, with any offset. A time that has none is in UTC.
+/// RFC 3339, with any offset. A time that has none is in UTC, and may say so.
 pub fn parse(text: &str) -> Option<SystemTime> {
+    let text = text.strip_suffix("UTC").unwrap_or(text).trim_end();
     let after_date = "2000-01-01".len();
     let sign = text.get(after_date..)?.find(['+', '-']);
     let (local, offset) = text.split_at(sign.map_or(text.len(), |sign| after_date + sign));
-    let local = humantime::parse_rfc3339_weak(local).ok()?;
+    let local = humantime::parse_rfc3339_weak(local.trim_end()).ok()?;
     if offset.is_empty() {
         return Some(local);
     }
@@ -45,6 +46,8 @@ mod tests {
             "2030-01-01T17:30:00+05:30",
             "2030-01-01T04:00:00-0800",
             "2030-01-01 12:00:00",
+            "2030-01-01T12:00:00UTC",
+            "2030-01-01 12:00:00 +0000 UTC",
         ] {
             assert_eq!(
                 parse(text).map(format).as_deref(),

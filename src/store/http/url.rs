@@ -1,5 +1,6 @@
 //! Addresses, and the text that goes into them.
 
+use std::fmt::Display;
 use std::net::IpAddr;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
@@ -120,7 +121,7 @@ pub fn encode_path(path: &str) -> String {
     path.split('/').map(encode).collect::<Vec<_>>().join("/")
 }
 
-pub fn form(fields: &[(&str, String)]) -> String {
+pub fn form(fields: &[(impl Display, String)]) -> String {
     let pairs: Vec<_> = fields
         .iter()
         .map(|(name, value)| format!("{name}={}", encode(value)))

@@ -12,12 +12,16 @@ use crate::store::aws::login::credentials::Credentials;
 use crate::variable::Value;
 
 /// Keys that mean a login which only `aws` can make.
-const LOGIN_KEYS: [&str; 5] = [
-    "sso_session",
-    "sso_start_url",
-    "sso_account_id",
-    "sso_role_name",
-    "login_session",
+const LOGIN_KEYS: [&str; 3] = ["sso_account_id", "sso_role_name", "login_session"];
+/// With no account or role, these do not beat other credentials. granted writes such profiles.
+const SSO_PORTAL_KEYS: [&str; 2] = ["sso_session", "sso_start_url"];
+/// Keys that aws-vault knows, and `aws` ignores.
+const AWS_VAULT_KEYS: [&str; 5] = [
+    "include_profile",
+    "parent_profile",
+    "session_tags",
+    "source_identity",
+    "mfa_process",
 ];
 
 /// The first credentials, and then each exchange at STS.
@@ -31,6 +35,8 @@ pub struct Chain {
     pub steps: Vec<Step>,
     /// For a login that `aws` makes, the settings that name its account and its role.
     pub login_settings: String,
+    /// A profile on the way has settings that `aws` would ignore.
+    pub is_beyond_aws: bool,
 }
 
 #[derive(Clone)]
@@ -51,6 +57,9 @@ pub struct Step {
     pub session_name: Option<String>,
     pub external_id: Option<String>,
     pub duration: Option<Duration>,
+    pub tags: Vec<(String, String)>,
+    pub transitive_tags: Vec<String>,
+    pub source_identity: Option<String>,
     pub device: Option<Device>,
 }
 
@@ -76,6 +85,7 @@ impl Chain {
             device: None,
             steps: Vec::new(),
             login_settings: String::new(),
+            is_beyond_aws: false,
         }
     }
 
@@ -92,19 +102,36 @@ impl Chain {
             return Ok(chain);
         }
         if assumes_a_role(profile) {
-            return through_roles(files, *inherited, profile);
+            return through_profiles(files, *inherited, profile);
         }
         if is_ambient && inherited.setting("AWS_WEB_IDENTITY_TOKEN_FILE").is_some() {
             return web_identity(|key| settings.get(key), "AWS_WEB_IDENTITY_TOKEN_FILE");
         }
-        let of_the_machine = || {
-            if has_container_endpoint(*inherited) {
-                container()
-            } else {
-                instance()
-            }
-        };
-        Ok(own_credentials(profile)?.unwrap_or_else(of_the_machine))
+        if profile.get("source_profile").is_some() || own_credentials(profile)?.is_some() {
+            return through_profiles(files, *inherited, profile);
+        }
+        Ok(if has_container_endpoint(*inherited) {
+            container()
+        } else {
+            instance()
+        })
+    }
+
+    /// From the `profiles` on the way. One `mfa_process` serves the devices that have none.
+    fn take_devices(&mut self, profiles: &[Profile]) {
+        let roleless = profiles.iter().filter(|profile| !assumes_a_role(profile));
+        self.device = roleless.chain(profiles.last()).find_map(device_of);
+        let process = profiles
+            .iter()
+            .find_map(|profile| profile.get("mfa_process"));
+        for device in self
+            .steps
+            .iter_mut()
+            .filter_map(|step| step.device.as_mut())
+            .chain(&mut self.device)
+        {
+            device.process = device.process.take().or(process.map(String::from));
+        }
     }
 
     pub fn devices(&self) -> impl Iterator<Item = &Device> {
@@ -220,88 +247,124 @@ fn own_credentials(profile: &Profile) -> Result<Option<Chain>, Problem> {
             &title,
         )
     };
-    let chain = if profile.get("web_identity_token_file").is_some() {
+    let has_any = |keys: &[&str]| keys.iter().any(|key| profile.get(key).is_some());
+    let by_aws = || Chain {
+        login_settings: format!(
+            "{:?}",
+            (
+                LOGIN_KEYS.map(|key| profile.get(key)),
+                SSO_PORTAL_KEYS.map(|key| profile.get(key))
+            )
+        ),
+        ..Chain::new(Provider::Program(profile.name.clone()), &title)
+    };
+    let chain = if has_any(&["web_identity_token_file"]) {
         Some(web_identity(
             |key| profile.get(key).map(String::from),
             &title,
         )?)
-    } else if LOGIN_KEYS.iter().any(|key| profile.get(key).is_some()) {
-        Some(Chain {
-            login_settings: format!("{:?}", LOGIN_KEYS.map(|key| profile.get(key))),
-            ..Chain::new(Provider::Program(profile.name.clone()), &title)
-        })
+    } else if has_any(&LOGIN_KEYS) {
+        Some(by_aws())
     } else if let Some(chain) = keys_in(&profile.in_credentials)? {
         Some(chain)
     } else if let Some(command) = profile.get("credential_process") {
         Some(Chain::new(Provider::Process(command.into()), &title))
     } else {
-        keys_in(&profile.in_config)?
+        keys_in(&profile.in_config)?.or_else(|| has_any(&SSO_PORTAL_KEYS).then(by_aws))
     };
-    if chain.is_none()
-        && ["source_profile", "credential_source"]
-            .iter()
-            .any(|key| profile.get(key).is_some())
-    {
+    if chain.is_none() && has_any(&["credential_source"]) {
         return Err(Problem::new(format!(
             "{title} names a source of credentials, and no role_arn"
         )));
     }
-    Ok(chain.map(|chain| Chain {
-        device: device_of(profile),
-        ..chain
-    }))
+    Ok(chain)
 }
 
-fn through_roles<'a>(
-    files: &'a SharedFiles,
+/// Follows `source_profile` to the first credentials, and takes each role on the way.
+fn through_profiles(
+    files: &SharedFiles,
     inherited: Inherited,
-    mut profile: &'a Profile,
+    first: &Profile,
 ) -> Result<Chain, Problem> {
-    let (mut steps, mut visited) = (Vec::new(), Vec::new());
-    let chain = loop {
+    let (mut steps, mut visited, mut profile) = (Vec::new(), Vec::<Profile>::new(), first.clone());
+    let mut chain = loop {
         let wrong = |flaw: &str| Problem::new(format!("{} {flaw}", profile.title()));
-        if visited.contains(&&*profile.name) {
+        // A source with keys gives those, even if it has a role of its own.
+        let takes_role = assumes_a_role(&profile) && (visited.is_empty() || !has_keys(&profile));
+        if !takes_role && let Some(chain) = own_credentials(&profile)? {
+            break chain;
+        } else if visited.iter().any(|other| other.name == profile.name) {
+            let way: Vec<_> = visited
+                .iter()
+                .chain([&profile])
+                .map(|profile| &*profile.name)
+                .collect();
             return Err(wrong(&format!(
-                "leads back to itself through source_profile: {} -> {}",
-                visited.join(" -> "),
-                profile.name
+                "leads back to itself through source_profile: {}",
+                way.join(" -> ")
             )));
         }
-        visited.push(&*profile.name);
-        let seconds = profile.get("duration_seconds").map(str::parse).transpose();
-        steps.push(Step {
-            role: profile.get("role_arn").map(String::from),
-            session_name: profile.get("role_session_name").map(String::from),
-            external_id: profile.get("external_id").map(String::from),
-            duration: seconds
-                .map_err(|_| wrong("has a duration_seconds that is no number"))?
-                .map(Duration::from_secs),
-            device: device_of(profile),
-        });
+        steps.extend(takes_role.then(|| role_of(&profile)).transpose()?);
         let source = match (
             profile.get("source_profile"),
             profile.get("credential_source"),
         ) {
             (Some(name), None) => files.profile(name)?,
             (None, Some(source)) => {
-                break named_source(source, inherited).map_err(|problem| {
+                let chain = named_source(source, inherited);
+                break chain.map_err(|problem| {
                     problem.reworded(|cause| format!("{}: {cause}", profile.title()))
                 })?;
             }
-            _ => {
+            _ if takes_role => {
                 return Err(wrong(
                     "has a role_arn, and so needs one of source_profile and credential_source",
                 ));
             }
+            _ => return Err(wrong("is a source_profile with no credentials")),
         };
-        if has_keys(source) || !assumes_a_role(source) {
-            break own_credentials(source)?
-                .ok_or_else(|| wrong("has a source_profile with no credentials"))?;
-        }
-        profile = source;
+        visited.push(std::mem::replace(&mut profile, source));
     };
-    steps.reverse();
-    Ok(Chain { steps, ..chain })
+    let borrows_credentials = visited.iter().any(|profile| !assumes_a_role(profile));
+    visited.push(profile);
+    let has_own_keys =
+        |profile: &Profile| AWS_VAULT_KEYS.iter().any(|key| profile.get(key).is_some());
+    chain.is_beyond_aws = borrows_credentials || visited.iter().any(has_own_keys);
+    chain.steps = steps.into_iter().rev().collect();
+    chain.take_devices(&visited);
+    Ok(chain)
+}
+
+fn role_of(profile: &Profile) -> Result<Step, Problem> {
+    let wrong = |flaw: &str| Problem::new(format!("{} has {flaw}", profile.title()));
+    let get = |key| profile.get(key).map(String::from);
+    let list = |key| {
+        profile
+            .get(key)
+            .into_iter()
+            .flat_map(|list| list.split(','))
+            .map(str::trim)
+    };
+    let tag = |tag: &str| {
+        tag.split_once('=')
+            .map(|(key, value)| (key.trim().into(), value.trim().into()))
+    };
+    let seconds = profile.get("duration_seconds").map(str::parse).transpose();
+    Ok(Step {
+        role: get("role_arn"),
+        session_name: get("role_session_name"),
+        external_id: get("external_id"),
+        duration: seconds
+            .map_err(|_| wrong("a duration_seconds that is no number"))?
+            .map(Duration::from_secs),
+        tags: list("session_tags")
+            .map(tag)
+            .collect::<Option<_>>()
+            .ok_or_else(|| wrong("session_tags that are not KEY=VALUE,…"))?,
+        transitive_tags: list("transitive_session_tags").map(String::from).collect(),
+        source_identity: get("source_identity"),
+        device: device_of(profile),
+    })
 }
 
 fn named_source(name: &str, inherited: Inherited) -> Result<Chain, Problem> {

@@ -8,7 +8,7 @@ use crate::problem::{Position, Problem};
 /// An indented `b = 1` under `a =` has the key `a.b`.
 pub type Section = BTreeMap<String, String>;
 
-/// A `#` after a value is part of it.
+/// A `#` after a value is part of it. As for Python, the keys of `[DEFAULT]` count in every section.
 pub fn parse(bytes: &[u8]) -> Result<Vec<(String, Section)>, Problem> {
     let text = decode::text(bytes)?;
     let mut sections: Vec<(String, Section)> = Vec::new();
@@ -56,5 +56,28 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<(String, Section)>, Problem> {
             return Err(wrong("this key is given twice"));
         }
     }
+    let shared = sections
+        .extract_if(.., |(name, _)| name == "DEFAULT")
+        .next();
+    for (key, value) in shared.into_iter().flat_map(|(_, section)| section) {
+        for (_, section) in &mut sections {
+            section.entry(key.clone()).or_insert_with(|| value.clone());
+        }
+    }
     Ok(sections)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_section_has_the_shared_keys_that_it_lacks() {
+        let sections = parse(b"[a]\nx = own\n[DEFAULT]\nx = shared\ny = shared # all").unwrap();
+        let expected = Section::from([
+            ("x".into(), "own".into()),
+            ("y".into(), "shared # all".into()),
+        ]);
+        assert_eq!(sections, [("a".into(), expected)]);
+    }
 }

@@ -2,9 +2,9 @@
 
 pub mod chain;
 mod ini;
+pub mod path;
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 
 use crate::environment::Inherited;
 use crate::problem::{Problem, printable, suggestion};
@@ -96,7 +96,45 @@ impl SharedFiles {
         self.profiles.contains_key(name)
     }
 
-    pub fn profile(&self, name: &str) -> Result<&Profile, Problem> {
+    /// With the settings that it takes from others by aws-vault's `include_profile`.
+    pub fn profile(&self, name: &str) -> Result<Profile, Problem> {
+        let mut including = self.as_written(name)?;
+        let (mut profile, mut visited) = (including.clone(), vec![name]);
+        while let Some(name) = including
+            .get("include_profile")
+            .or(including.get("parent_profile"))
+        {
+            if visited.contains(&name) {
+                return Err(Problem::new(format!(
+                    "{} leads back to itself through include_profile",
+                    including.title()
+                )));
+            }
+            visited.push(name);
+            including = self.as_written(name)?;
+            // As in aws-vault, keys belong to one profile alone.
+            for (key, value) in including
+                .in_config
+                .iter()
+                .filter(|(key, _)| !key.starts_with("aws_"))
+            {
+                profile
+                    .in_config
+                    .entry(key.clone())
+                    .or_insert_with(|| value.clone());
+            }
+        }
+        Ok(profile)
+    }
+
+    /// Whether `[default]` has `key`, which aws-vault would give every profile, and `aws` does not.
+    pub fn default_has(&self, key: &str) -> bool {
+        self.profiles
+            .get("default")
+            .is_some_and(|default| default.get(key).is_some())
+    }
+
+    fn as_written(&self, name: &str) -> Result<&Profile, Problem> {
         self.profiles.get(name).ok_or_else(|| {
             let mut known: Vec<_> = self.profiles.keys().map(String::as_str).collect();
             known.sort_unstable();
@@ -117,11 +155,12 @@ impl SharedFiles {
                 .find_map(|name| self.inherited.text(name))
         };
         let profile = match name.map(String::from).or_else(chosen) {
-            Some(name) => self.profile(&name)?.clone(),
-            None => self.profile("default").cloned().unwrap_or(Profile {
+            Some(name) => self.profile(&name)?,
+            None if self.has_profile("default") => self.profile("default")?,
+            None => Profile {
                 name: "default".into(),
                 ..Profile::default()
-            }),
+            },
         };
         let missing = || {
             Problem::new(format!(
@@ -165,7 +204,13 @@ impl Settings {
     pub fn trust(&self) -> Trust {
         let bundle = self
             .get("ca_bundle")
-            .map(|path| Roots::At("AWS_CA_BUNDLE", with_home(&path, self.inherited)));
+            .map(|path| Roots::At("AWS_CA_BUNDLE", path::expanded(&path, self.inherited)))
+            .or_else(|| {
+                Some(Roots::At(
+                    "REQUESTS_CA_BUNDLE",
+                    self.inherited.path("REQUESTS_CA_BUNDLE")?,
+                ))
+            });
         Trust::new(
             bundle.unwrap_or_else(|| Roots::system(self.inherited)),
             "AWS_CA_BUNDLE",
@@ -181,17 +226,12 @@ impl Settings {
     }
 }
 
-fn with_home(path: &str, inherited: Inherited) -> PathBuf {
-    let in_home = || Some(inherited.path("HOME")?.join(path.strip_prefix("~/")?));
-    in_home().unwrap_or_else(|| path.into())
-}
-
 fn read_file(
     inherited: Inherited,
     variable: &str,
     usual: &str,
 ) -> Result<Vec<(String, Section)>, Problem> {
-    let path = with_home(
+    let path = path::expanded(
         inherited.text(variable).as_deref().unwrap_or(usual),
         inherited,
     );

@@ -23,6 +23,7 @@ impl Logins {
     ) -> Result<Credentials, Unread> {
         check_duration(&route.chain, duration)?;
         end_in_a_session(&mut route.chain, duration);
+        self.note_default_settings(&route, fetcher)?;
         if let Some(known) = self.recall(&route.identity()) {
             return Ok(known);
         }
@@ -34,6 +35,39 @@ impl Logins {
         };
         self.temporary.insert(route.identity(), credentials.clone());
         Ok(credentials)
+    }
+
+    fn note_default_settings(
+        &mut self,
+        route: &Route,
+        fetcher: &mut Fetcher,
+    ) -> Result<(), Problem> {
+        let files = self.files()?;
+        let takes_a_code = matches!(
+            route.chain.provider,
+            Provider::Keys(_) | Provider::Process(_)
+        );
+        let lacking = [
+            (
+                "mfa_serial",
+                takes_a_code && route.chain.devices().next().is_none(),
+            ),
+            ("region", route.region.is_none()),
+        ];
+        let left_out: Vec<_> = lacking
+            .into_iter()
+            .filter(|(key, lacks)| *lacks && files.default_has(key))
+            .map(|(key, _)| key)
+            .collect();
+        if !left_out.is_empty() {
+            let cause = format!(
+                "the {} under [default] does not count for {}",
+                left_out.join(" and "),
+                route.settings.profile.title()
+            );
+            fetcher.note(Problem::note(cause).hint("to take the settings of [default], as aws-vault does, add `include_profile = default` to that profile"));
+        }
+        Ok(())
     }
 
     /// A session belongs to the credentials that make it, whatever gave those. If they are a

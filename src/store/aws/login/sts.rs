@@ -30,34 +30,19 @@ pub fn exchange(
         (_, Some(_)) => "AssumeRole",
         (_, None) => "GetSessionToken",
     };
-    let mut fields = vec![("Action", action.into()), ("Version", "2011-06-15".into())];
-    if let Some(role) = &step.role {
-        let seconds = SystemTime::UNIX_EPOCH
-            .elapsed()
-            .unwrap_or_default()
-            .as_secs();
-        let name = step
-            .session_name
-            .clone()
-            .unwrap_or_else(|| format!("envx-{seconds}"));
-        fields.extend([("RoleArn", role.clone()), ("RoleSessionName", name)]);
-    }
-    fields.extend(step.external_id.clone().map(|id| ("ExternalId", id)));
-    fields.extend(
-        step.duration
-            .map(|duration| ("DurationSeconds", duration.as_secs().to_string())),
-    );
-    fields.extend(
-        step.device
-            .as_ref()
-            .map(|device| ("SerialNumber", device.serial.clone())),
-    );
+    let mut fields = vec![
+        ("Action".into(), action.into()),
+        ("Version".into(), "2011-06-15".into()),
+    ];
+    fields.extend(fields_of(step));
     let secret = match proof {
         Proof::None => None,
         Proof::Code(code) => Some(("TokenCode", code)),
         Proof::WebIdentity(token) => Some(("WebIdentityToken", token)),
     };
-    fields.extend(secret.map(|(key, value)| (key, String::from_utf8_lossy(value.expose()).into())));
+    fields.extend(
+        secret.map(|(key, value)| (key.into(), String::from_utf8_lossy(value.expose()).into())),
+    );
 
     let request = api.post(
         "application/x-www-form-urlencoded; charset=utf-8",
@@ -85,4 +70,46 @@ pub fn exchange(
         .hint("check the endpoint for STS")
     };
     Ok(whole.ok_or_else(unexpected)?.to_json())
+}
+
+fn fields_of(step: &Step) -> Vec<(String, String)> {
+    let usual_name = || {
+        format!(
+            "envx-{}",
+            SystemTime::UNIX_EPOCH
+                .elapsed()
+                .unwrap_or_default()
+                .as_secs()
+        )
+    };
+    let name = step
+        .role
+        .as_ref()
+        .map(|_| step.session_name.clone().unwrap_or_else(usual_name));
+    let single = [
+        ("RoleArn", step.role.clone()),
+        ("RoleSessionName", name),
+        ("ExternalId", step.external_id.clone()),
+        (
+            "DurationSeconds",
+            step.duration.map(|duration| duration.as_secs().to_string()),
+        ),
+        ("SourceIdentity", step.source_identity.clone()),
+        (
+            "SerialNumber",
+            step.device.as_ref().map(|device| device.serial.clone()),
+        ),
+    ];
+    let mut fields: Vec<_> = single
+        .into_iter()
+        .filter_map(|(key, text)| Some((key.into(), text?)))
+        .collect();
+    for ((key, value), number) in step.tags.iter().zip(1..) {
+        fields.push((format!("Tags.member.{number}.Key"), key.clone()));
+        fields.push((format!("Tags.member.{number}.Value"), value.clone()));
+    }
+    for (key, number) in step.transitive_tags.iter().zip(1..) {
+        fields.push((format!("TransitiveTagKeys.member.{number}"), key.clone()));
+    }
+    fields
 }
