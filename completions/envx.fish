@@ -73,7 +73,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-login -d 'Log i
 complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand exec" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
@@ -142,7 +142,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l vault-login -d 'Log in
 complete -c envx -n "__fish_envx_using_subcommand run" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand run" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand run" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand run" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
@@ -211,7 +211,7 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l vault-login -d 'Log i
 complete -c envx -n "__fish_envx_using_subcommand list" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand list" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand list" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand list" -s i -l clean -d 'Inherit nothing'
@@ -260,7 +260,7 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l vault-login -d 'Log in
 complete -c envx -n "__fish_envx_using_subcommand get" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand get" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand get" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand get" -s i -l clean -d 'Inherit nothing'
@@ -306,7 +306,7 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l vault-login -d 'Log 
 complete -c envx -n "__fish_envx_using_subcommand check" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand check" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand check" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand check" -s i -l clean -d 'Inherit nothing'
@@ -352,7 +352,7 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l vault-login -d 'Log
 complete -c envx -n "__fish_envx_using_subcommand export" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand export" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand export" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand export" -l format -d 'What will read the output' -r -f -a "sh\t''
@@ -410,7 +410,7 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-login -d 'Log i
 complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand scan" -s i -l clean -d 'Inherit nothing'
@@ -448,7 +448,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-profile -d 'The same as --aws-login' -r -f
@@ -466,7 +466,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-profile -d 'The same as --aws-login' -r -f
@@ -482,7 +482,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-profile -d 'The same as --aws-login' -r -f
@@ -499,7 +499,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-profile -d 'The same as --aws-login' -r -f
@@ -516,7 +516,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-profile -d 'The same as --aws-login' -r -f
@@ -531,7 +531,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-profile -d 'The same as --aws-login' -r -f
@@ -546,7 +546,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l vault-login-mount -d 'Where the login\'s method is mounted [default: the method\'s name]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-login -d 'Read and write AWS as this profile, KMS too; the command does not get its credentials' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-session -d 'Use the AWS profile through temporary credentials that last this long, and keep them for later runs' -r -f
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto takes that if it is there [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-profile -d 'The same as --aws-login' -r -f

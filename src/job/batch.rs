@@ -104,7 +104,7 @@ struct Batch<'a> {
     interrupted_prompt: Option<Signal>,
 }
 
-impl Batch<'_> {
+impl<'a> Batch<'a> {
     fn run(&mut self, cancel: BorrowedFd) -> io::Result<()> {
         let result = self.run_until_done(cancel);
         self.running.iter().for_each(|(_, running)| running.kill());
@@ -131,12 +131,7 @@ impl Batch<'_> {
             if self.cancelled || self.is_idle() || self.wait(cancel)? {
                 return Ok(());
             }
-            for (index, mut call) in std::mem::take(&mut self.calls) {
-                match call.advance() {
-                    Some(outcome) => self.record(index, outcome),
-                    None => self.calls.push((index, call)),
-                }
-            }
+            self.advance_calls();
             let had_loan = self.loan.is_some();
             for (index, mut running) in std::mem::take(&mut self.running) {
                 let outcome = running
@@ -144,7 +139,13 @@ impl Batch<'_> {
                     .or_else(|| self.serve_if_stopped(&mut running));
                 self.show_errors(&mut running, outcome.is_some());
                 match outcome {
-                    Some(outcome) => self.finish(index, &running, outcome),
+                    Some(outcome) => match self.throttled(index, &outcome, started) {
+                        Some(program) => {
+                            self.loan.take_if(|loan| loan.borrower == running.pid);
+                            programs.push((index, program));
+                        }
+                        None => self.finish(index, &running, outcome),
+                    },
                     None => self.running.push((index, running)),
                 }
             }
@@ -164,6 +165,29 @@ impl Batch<'_> {
                 self.show_status();
             }
         }
+    }
+
+    fn advance_calls(&mut self) {
+        for (index, mut call) in std::mem::take(&mut self.calls) {
+            match call.advance() {
+                Some(outcome) => self.record(index, outcome),
+                None => self.calls.push((index, call)),
+            }
+        }
+    }
+
+    /// The program to run again. It has paused and tried by itself for a while, so no pause is added.
+    fn throttled(&self, index: usize, outcome: &Outcome, started: Instant) -> Option<&'a Program> {
+        let (Job::Program(program), Err(failure)) = (self.jobs[index], outcome) else {
+            return None;
+        };
+        let has_time = program.timeout.is_zero() || started.elapsed() < program.timeout;
+        (has_time
+            && program
+                .throttling
+                .iter()
+                .any(|words| failure.error_output_has(words)))
+        .then_some(program)
     }
 
     fn is_idle(&self) -> bool {

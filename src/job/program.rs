@@ -25,6 +25,8 @@ pub struct Program {
     /// Zero means no limit.
     pub timeout: Duration,
     pub absence: Option<Absence>,
+    /// If it fails with one of these in its error output, it is run again until its time is up.
+    pub throttling: &'static [&'static str],
 }
 
 impl Program {
@@ -43,6 +45,7 @@ impl Program {
             input: None,
             timeout: DEFAULT_TIMEOUT,
             absence: None,
+            throttling: &[],
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::keys::recipient::Recipient;
 use crate::plan::Scopes;
 use crate::problem::{Problem, label};
 use crate::source::Resources;
-use crate::store::{Change, Declaration, Destination, Query};
+use crate::store::{Change, Declaration, Query};
 use crate::support::console::{self, Warnings};
 use crate::sys::fd::STDERR;
 
@@ -68,16 +68,25 @@ fn to_store(
             .map_or(scopes.at_the_end(), |step| scopes.at(step)),
     };
     let in_store = |problem: Problem| problem.in_source(&address.label());
-    let writer = writer(query, &mut resources).map_err(in_store)?;
+    let mut writer = resources
+        .stores
+        .destination(query, &mut resources.fetcher)
+        .map_err(in_store)?;
+    let unused_program = writer.through.take().map(|program| {
+        Problem::note(format!(
+            "reads go through {program}, and this write does not: it is made {writer}"
+        ))
+        .hint("if that program changes the account or the address, give envx the same ones")
+    });
     // Before the value is asked for, so that there is time to stop.
     let other_reader = if context.uses_project {
         surprises::other_reader(address, &writer, &context.plan, &mut resources)
     } else {
         surprises::other_reader_in_nearest_project(address, &writer, &mut resources)
     };
-    context
-        .warnings
-        .print(other_reader.map(in_store).as_slice());
+    context.warnings.print(&Vec::from_iter(
+        unused_program.into_iter().chain(other_reader).map(in_store),
+    ));
 
     let change = change()?;
     let written = resources
@@ -115,15 +124,4 @@ fn say_done(change: &Change, place: &str, warnings: Warnings) {
     if STDERR.is_terminal() && warnings != Warnings::Hide {
         console::report(format_args!("{} {place}", change.done()));
     }
-}
-
-/// A write is never left to another program.
-fn writer(query: Query, resources: &mut Resources) -> Result<Destination, Problem> {
-    let destination = resources
-        .stores
-        .destination(query, &mut resources.fetcher)?;
-    Ok(Destination {
-        through: None,
-        ..destination
-    })
 }

@@ -1,12 +1,12 @@
 //! The one place that decides as whom, where and by which client AWS is asked.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::client::api::Api;
 use super::client::endpoint::{Service, region_in};
 use super::client::operation::Operation;
-use super::client::{Client, program};
+use super::client::{Client, installation, program};
 use super::config::chain::{Provider, Step};
 use super::login::{Login, Route, instance_region};
 use super::service::profile::{self, PROFILES};
@@ -75,12 +75,12 @@ impl<'a> Caller<'a> {
             .map(String::as_str)
             .or(fallback);
         Self {
+            client: Client::chosen(scope, aws),
             aws,
             profile: name.map(|name| Named::new(name, &Settings::default(), scope)),
             region: None,
             role: None,
             timeout: DEFAULT_TIMEOUT,
-            client: Client::chosen(scope),
         }
     }
 
@@ -145,6 +145,7 @@ impl<'a> Caller<'a> {
             .aws
             .logins
             .route(self.profile.map(|profile| profile.name), self.timeout)?;
+        route.may_use_aws = self.client != Client::Builtin;
         // A role is assumed in the request's region, which may be all that can be reached.
         route.region = self.region.clone().or(route.region);
         Ok(route)
@@ -169,7 +170,9 @@ impl<'a> Caller<'a> {
             (None, Some(route)) => route.title(),
             (None, None) => "the default credentials".into(),
         };
-        let program = find_program("aws").filter(|_| self.client == Client::Program);
+        let is_foreign =
+            |path: &PathBuf| self.client == Client::Program && !installation::is_aws_s_own(path);
+        let program = find_program("aws").filter(is_foreign);
         Destination {
             server: endpoint.map_or(region.clone(), |endpoint| format!("{endpoint} ({region})")),
             login,
@@ -240,8 +243,12 @@ impl<'a> Caller<'a> {
         let Some(named) = self.profile else {
             return Ok(None);
         };
-        if self.client == Client::Program && named.session.is_none() {
-            return program::login(named, self.timeout, fetcher);
+        let suits_aws = named.session.is_none() && self.client == Client::Program;
+        if suits_aws && !self.route().is_ok_and(|route| route.chain.is_beyond_aws) {
+            return self
+                .aws
+                .logins
+                .through_program(named, self.timeout, &fetcher.runner);
         } else if named.is_optional() && !self.aws.logins.has_profile(named.name)? {
             return Ok(None);
         }
@@ -301,7 +308,17 @@ impl<'a> Caller<'a> {
         fetcher: &mut Fetcher,
     ) -> Result<Option<Value>, Unread> {
         if self.client == Client::Program {
-            let login = self.login(fetcher)?;
+            let login = match self.route() {
+                Ok(route) if self.profile.is_none() && route.chain.is_beyond_aws => {
+                    let credentials = self.aws.logins.credentials(&route, &fetcher.runner)?;
+                    Some(Login {
+                        profile: route.settings.profile.name,
+                        credentials,
+                        region: None,
+                    })
+                }
+                _ => self.login(fetcher)?,
+            };
             return program::perform(
                 &operation,
                 login.as_ref(),

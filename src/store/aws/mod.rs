@@ -21,6 +21,7 @@ use crate::environment::Inherited;
 use crate::fetch::{Fetcher, Locator};
 use crate::job::Unread;
 use caller::Caller;
+use client::Client;
 use login::Logins;
 pub use login::credentials::{Credentials, FIELDS};
 pub use service::identity::identity_request;
@@ -40,6 +41,7 @@ pub static KIND: StoreKind = StoreKind {
 
 pub struct Aws {
     logins: Logins,
+    automatic_client: Option<Client>,
     /// Of parameters, by who asks for them.
     batches: Batches<Locator>,
 }
@@ -48,6 +50,7 @@ impl Aws {
     pub fn new(inherited: Inherited<'static>) -> Self {
         Self {
             logins: Logins::new(inherited),
+            automatic_client: None,
             batches: Batches::default(),
         }
     }

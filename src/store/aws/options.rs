@@ -30,6 +30,6 @@ pub static CLIENT: StoreOption = StoreOption {
     ..StoreOption::new(
         "aws-client",
         Operand::OneOf(&["auto", "builtin", "cli"]),
-        "Reach AWS with envx's own client, or with the aws program; auto takes that if it is there",
+        "Reach AWS with envx's own client, or with the aws program; auto runs that only for what envx cannot do",
     )
 };

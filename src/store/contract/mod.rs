@@ -126,7 +126,7 @@ pub struct Destination {
     pub login: String,
     /// Even a read spends something, such as a secret id that is good for one login.
     pub spends_a_login: bool,
-    /// A program that makes the requests, and may send them elsewhere.
+    /// A program that makes the reads, and may send them elsewhere. Writes never use it.
     pub through: Option<String>,
 }
 

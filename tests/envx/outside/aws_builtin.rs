@@ -274,7 +274,14 @@ fn a_user_of_aws_vault_moves() {
         "../home/.aws/config",
         "[profile loop]\ncredential_process = envx export --aws-profile loop --format aws\n",
     );
-    sandbox
-        .sh("AWS_REGION=eu-west-1 envx check --aws-profile loop")
-        .fails(1, "infinite loop");
+    for (client, message) in [
+        ("auto", "leads back to its own profile"),
+        ("cli", "infinite loop"),
+    ] {
+        sandbox
+            .sh(&format!(
+                "AWS_REGION=eu-west-1 envx check --aws-client {client} --aws-profile loop"
+            ))
+            .fails(1, message);
+    }
 }

@@ -133,7 +133,14 @@ impl Api {
         } else if operation.expected_error == Some(&Refusal::of(&reply).code) {
             Ok(None)
         } else {
-            Err(self.refused(&reply, operation.action))
+            let advice = operation
+                .denial_advice
+                .clone()
+                .filter(|_| Refusal::of(&reply).code.starts_with("AccessDenied"));
+            Err(advice.into_iter().fold(
+                self.refused(&reply, operation.action),
+                Problem::further_hint,
+            ))
         }
     }
 }

@@ -7,12 +7,14 @@
 
 pub(super) mod api;
 pub mod endpoint;
+pub(super) mod installation;
 pub(super) mod operation;
 pub(super) mod program;
 pub(super) mod refusal;
 pub(super) mod signature;
 
-use super::options;
+use super::login::Logins;
+use super::{Aws, options};
 use crate::format::json;
 use crate::format::tree::Node;
 use crate::job::find_program;
@@ -23,15 +25,34 @@ use crate::variable::Value;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Client {
     Builtin,
+    /// The built-in client does the work of AWS's own `aws`, and finds the logins that it would.
+    InPlaceOfProgram,
     Program,
 }
 
 impl Client {
-    pub fn chosen(scope: Scope) -> Self {
+    pub fn chosen(scope: Scope, aws: &mut Aws) -> Self {
         match choice(scope) {
             "builtin" => Self::Builtin,
-            "auto" if find_program("aws").is_none() => Self::Builtin,
-            _ => Self::Program,
+            "cli" => Self::Program,
+            _ => *aws
+                .automatic_client
+                .get_or_insert_with(|| Self::automatic(&mut aws.logins)),
+        }
+    }
+
+    fn automatic(logins: &mut Logins) -> Self {
+        let Some(program) = find_program("aws") else {
+            return Self::Builtin;
+        };
+        let inherited = logins.inherited;
+        let is_plain = logins
+            .files()
+            .is_ok_and(|files| !installation::has_extras(files, inherited));
+        if is_plain && installation::is_aws_s_own(&program) {
+            Self::InPlaceOfProgram
+        } else {
+            Self::Program
         }
     }
 }

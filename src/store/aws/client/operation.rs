@@ -24,6 +24,8 @@ pub struct Operation {
     pub enough: usize,
     /// The error that is an answer, and gives `None`.
     pub expected_error: Option<&'static str>,
+    /// A likely cause, if it is denied.
+    pub denial_advice: Option<String>,
     pub secrets: Vec<Value>,
 }
 
@@ -37,6 +39,7 @@ impl Operation {
             paged_list: None,
             enough: usize::MAX,
             expected_error: None,
+            denial_advice: None,
             secrets: Vec::new(),
         }
     }

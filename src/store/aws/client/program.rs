@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::operation::Operation;
+use super::refusal::THROTTLING;
 use crate::environment::Inherited;
 use crate::fetch::Fetcher;
 use crate::format::json;
@@ -16,7 +17,14 @@ use crate::variable::Value;
 
 const INSTALL: &str = "\
      install version 2.9 or later of the AWS CLI, with `brew install awscli` or AWS's own \
-     installer";
+     installer; for anything but SSO, --aws-client builtin needs no `aws`";
+/// Its versions differ in the case of the first letter.
+const UNKNOWN_COMMAND: &str = "nvalid choice";
+const SSO_HAS_ENDED: [&str; 3] = [
+    "Error loading SSO Token",
+    "retrieving token from sso",
+    "The SSO session",
+];
 /// How `aws` starts the error output of a `credential_process`, which may say anything.
 const CREDENTIAL_PROCESS_FAILED: &str = "Error when retrieving credentials";
 
@@ -36,17 +44,31 @@ pub fn perform(
     if let Some(login) = login {
         use_login(&mut program, login);
     }
-    reply(&program.into(), &fetcher.runner)
+    let job = program.into();
+    let advice = operation
+        .denial_advice
+        .as_ref()
+        .filter(|_| fetcher.runner.failed_saying(&job, "AccessDenied"));
+    let reply = reply(&job, login.map(|login| &*login.profile), &fetcher.runner);
+    reply.map_err(|unread| {
+        unread.map(|problem| {
+            advice
+                .cloned()
+                .into_iter()
+                .fold(problem, Problem::further_hint)
+        })
+    })
 }
 
-/// `None` if the profile is optional and absent.
+/// `None` if the profile is optional and absent. With `known` credentials, only its region is asked for.
 pub fn login(
     profile: Named,
+    known: Option<Credentials>,
     timeout: Duration,
-    fetcher: &Fetcher,
+    inherited: Inherited,
+    runner: &JobRunner,
 ) -> Result<Option<Login>, Unread> {
     let (name, optional) = (profile.name, profile.is_optional());
-    let (inherited, runner) = (fetcher.inherited, &fetcher.runner);
     let mut export = export(name, timeout, inherited)?;
     export.absence =
         optional.then(|| says(&format!("The config profile ({name}) could not be found")));
@@ -60,13 +82,14 @@ pub fn login(
 
     // As for `aws` itself, an inherited region beats the profile's.
     let inherited_region = REGIONS.iter().find_map(|name| inherited.setting(name));
-    if inherited_region.is_none() {
+    if inherited_region.is_none() && known.is_none() {
         runner.await_all(&[&export, &get_region])?;
     }
-    let Some(reply) = reply(&export, runner)? else {
+    let Some(credentials) =
+        known.map_or_else(|| exported(&export, name, runner), |known| Ok(Some(known)))?
+    else {
         return Ok(None);
     };
-    let credentials = Credentials::in_json(&reply).ok_or_else(unexpected_reply)?;
     let region = match inherited_region {
         Some(region) => Value::new(region),
         None => runner.output(&get_region)?.unwrap_or_default(),
@@ -91,11 +114,31 @@ pub fn credentials_of_a_login(
             format!("the profile `{name}` logs in with SSO or a browser, and {cause}")
         })
     })?;
-    let reply = reply(&export.into(), runner)?;
+    Ok(exported(&export.into(), name, runner)?.ok_or_else(unexpected_reply)?)
+}
+
+/// `None` if there is no `aws`, or it is too old to give them.
+pub fn credentials_if_able(
+    name: &str,
+    timeout: Duration,
+    inherited: Inherited,
+    runner: &JobRunner,
+) -> Result<Option<Credentials>, Unread> {
+    if find_program("aws").is_none() {
+        return Ok(None);
+    }
+    let export = Program {
+        absence: Some(says(UNKNOWN_COMMAND)),
+        ..export(name, timeout, inherited)?
+    };
+    exported(&export.into(), name, runner)
+}
+
+fn exported(job: &Job, profile: &str, runner: &JobRunner) -> Result<Option<Credentials>, Unread> {
+    let reply = reply(job, Some(profile), runner)?;
     Ok(reply
-        .as_ref()
-        .and_then(Credentials::in_json)
-        .ok_or_else(unexpected_reply)?)
+        .map(|reply| Credentials::in_json(&reply).ok_or_else(unexpected_reply))
+        .transpose()?)
 }
 
 fn export(name: &str, timeout: Duration, inherited: Inherited) -> Result<Program, Problem> {
@@ -132,6 +175,7 @@ fn program(
     Ok(Program {
         environment,
         timeout,
+        throttling: &THROTTLING,
         ..Program::new(title, find_program("aws").ok_or_else(missing)?, words)
     })
 }
@@ -158,15 +202,25 @@ fn says(words: &str) -> Absence {
     }
 }
 
-fn reply(job: &Job, runner: &JobRunner) -> Result<Option<Value>, Unread> {
-    if ["Invalid choice", "invalid choice"]
-        .iter()
-        .any(|words| runner.failed_saying(job, words))
-    {
+fn reply(job: &Job, profile: Option<&str>, runner: &JobRunner) -> Result<Option<Value>, Unread> {
+    if runner.failed_saying(job, UNKNOWN_COMMAND) {
         let cause = format!("this `aws` is too old: it has no {}", job.title());
         return Err(Problem::new(cause).hint(INSTALL).into());
     }
-    let Some(output) = runner.output(job)? else {
+    let needs_sso = SSO_HAS_ENDED
+        .iter()
+        .any(|words| runner.failed_saying(job, words));
+    let flag = profile
+        .map(|name| format!(" --profile {name}"))
+        .unwrap_or_default();
+    let explained = |problem: Problem| {
+        if needs_sso {
+            problem.hint(format!("log in, with `aws sso login{flag}`"))
+        } else {
+            problem
+        }
+    };
+    let Some(output) = runner.output(job).map_err(|unread| unread.map(explained))? else {
         return Ok(None);
     };
     // A wrapper around `aws` may print JSON of its own first.

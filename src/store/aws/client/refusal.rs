@@ -6,7 +6,7 @@ use crate::format::tree::Node;
 use crate::problem::Problem;
 use crate::store::http::{Reply, Retry};
 
-const THROTTLING: [&str; 6] = [
+pub const THROTTLING: [&str; 6] = [
     "Throttling",
     "ThrottlingException",
     "ThrottledException",
@@ -98,31 +98,62 @@ impl Refusal {
         } else {
             format!("{code}: {message}")
         };
-        let because =
-            |cause: String, fix: &str| Problem::new(format!("{cause} ({said})")).hint(fix);
+        let origin = &reply.origin;
+        if let Some((cause, fix)) = self
+            .about_the_clock(reply)
+            .or_else(|| self.about_the_caller(action, caller))
+        {
+            return Problem::new(format!("{cause} ({said})")).hint(fix);
+        }
+        match &**code {
+            _ if retry(reply) == Retry::Throttled => Problem::new(format!(
+                "{origin} throttled the request until the time limit ({said})"
+            ))
+            .hint("try again later; in envx.yaml, `timeout:` beside it waits longer"),
+            _ if reply.status >= 500 => {
+                let said = if code.is_empty() {
+                    String::new()
+                } else {
+                    format!(" ({said})")
+                };
+                Problem::new(format!(
+                    "{origin} failed with status {}{said}",
+                    reply.status
+                ))
+                .hint("try again later")
+            }
+            "" => reply.unexpected(),
+            _ => Problem::new(format!("AWS refused {action} for {caller} ({said})")),
+        }
+    }
+
+    /// The cause, and the fix.
+    fn about_the_clock(&self, reply: &Reply) -> Option<(String, String)> {
         let skew = reply.clock_skew().filter(|skew| *skew > TOLERATED_SKEW);
-        let is_about_time = message.starts_with("Signature expired")
-            || message.starts_with("Signature not yet current");
+        let says_so = ["Signature expired", "Signature not yet current"]
+            .iter()
+            .any(|start| self.message.starts_with(start));
+        let is_skewed = match &*self.code {
+            "RequestTimeTooSkewed" | "RequestExpired" | "RequestInTheFuture" => true,
+            "InvalidSignatureException" | "SignatureDoesNotMatch" => says_so || skew.is_some(),
+            _ => false,
+        };
+        let amount = skew
+            .map(|skew| format!(" by {} minutes", (skew.as_secs() + 30) / 60))
+            .unwrap_or_default();
+        let cause = format!("clock skew: this machine's clock differs from AWS's{amount}");
+        is_skewed.then(|| (cause, "set the clock right, as with NTP".into()))
+    }
+
+    /// The cause, and the fix.
+    fn about_the_caller(&self, action: &str, caller: &str) -> Option<(String, String)> {
+        let Self { code, message } = self;
+        let because = |cause: String, fix: &str| Some((cause, fix.into()));
         let is_about_its_key = !action.starts_with("kms:")
             && ["Access to KMS", "perform: kms:", "The ciphertext"]
                 .iter()
                 .any(|words| message.contains(words));
         match &**code {
-            "RequestTimeTooSkewed"
-            | "RequestExpired"
-            | "RequestInTheFuture"
-            | "InvalidSignatureException"
-            | "SignatureDoesNotMatch"
-                if is_about_time || skew.is_some() || code.starts_with("Request") =>
-            {
-                let amount = skew
-                    .map(|skew| format!(" by {} minutes", (skew.as_secs() + 30) / 60))
-                    .unwrap_or_default();
-                because(
-                    format!("clock skew: this machine's clock differs from AWS's{amount}"),
-                    "set the clock right, as with NTP",
-                )
-            }
             "ExpiredToken" | "ExpiredTokenException" => because(
                 format!("the session of {caller} has expired"),
                 "get new credentials, as with `aws sso login`",
@@ -152,24 +183,7 @@ impl Refusal {
                 "STS refuses a session of this length".into(),
                 "ask for a shorter one, or raise the role's MaxSessionDuration",
             ),
-            _ if retry(reply) == Retry::Throttled => because(
-                format!(
-                    "{} throttled the request until the time limit",
-                    reply.origin
-                ),
-                "try again later; in envx.yaml, `timeout:` beside it waits longer",
-            ),
-            "" if reply.status >= 500 => Problem::new(format!(
-                "{} failed with status {}",
-                reply.origin, reply.status
-            ))
-            .hint("try again later"),
-            "" => reply.unexpected(),
-            _ if reply.status >= 500 => because(
-                format!("{} failed with status {}", reply.origin, reply.status),
-                "try again later",
-            ),
-            _ => Problem::new(format!("AWS refused {action} for {caller} ({said})")),
+            _ => None,
         }
     }
 }

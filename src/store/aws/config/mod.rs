@@ -40,6 +40,7 @@ pub struct SharedFiles {
     inherited: Inherited<'static>,
     profiles: HashMap<String, Profile>,
     services: HashMap<String, Section>,
+    pub has_plugins: bool,
 }
 
 /// What applies with one profile chosen.
@@ -57,6 +58,7 @@ impl SharedFiles {
             inherited,
             profiles: HashMap::new(),
             services: HashMap::new(),
+            has_plugins: false,
         };
         for (heading, section) in read_file(inherited, "AWS_CONFIG_FILE", "~/.aws/config")? {
             let words = shell_words::split(heading.as_bytes())
@@ -72,6 +74,7 @@ impl SharedFiles {
                 [kind, name] if kind == "services" => {
                     _ = files.services.insert(name.to_string(), section)
                 }
+                [name] if name == "plugins" => files.has_plugins = !section.is_empty(),
                 _ => {}
             }
         }

@@ -99,7 +99,7 @@ fn of_container(route: &Route, runner: &JobRunner) -> Result<Credentials, Unread
 }
 
 fn of_instance(route: &Route, runner: &JobRunner) -> Result<Credentials, Unread> {
-    let settings = route.settings.clone();
+    let (settings, its_route) = (&route.settings, route.clone());
     let searched = if route.choice == Choice::Named {
         ""
     } else {
@@ -109,14 +109,14 @@ fn of_instance(route: &Route, runner: &JobRunner) -> Result<Credentials, Unread>
         "there are no AWS credentials in {searched}{}",
         settings.profile.title()
     );
-    let address = metadata::instance_address(&settings)?
+    let address = metadata::instance_address(settings)?
         .ok_or_else(|| Problem::new(&none).hint(HOW_TO_LOG_IN))?;
     let locator = Locator::new("aws instance").with(address.base());
     let job = locator.call(
         "the instance's AWS credentials",
         route.timeout,
         move |deadline| {
-            let credentials = Instance::open(&address, &settings, deadline)
+            let credentials = Instance::open(&address, &its_route, deadline)
                 .and_then(|instance| instance.credentials());
             credentials
                 .map(Some)
@@ -137,13 +137,13 @@ fn of_instance(route: &Route, runner: &JobRunner) -> Result<Credentials, Unread>
 pub fn instance_region(route: &Route, runner: &JobRunner) -> Result<String, Unread> {
     let none =
         || Problem::new("no AWS region is set").hint("set AWS_REGION, or `region` in the profile");
-    let settings = route.settings.clone();
-    let address = metadata::instance_address(&settings)?.ok_or_else(none)?;
+    let (settings, its_route) = (&route.settings, route.clone());
+    let address = metadata::instance_address(settings)?.ok_or_else(none)?;
     let job = Locator::new("aws region").call(
         "the instance's AWS region",
         route.timeout,
         move |deadline| {
-            let region = Instance::open(&address, &settings, deadline)
+            let region = Instance::open(&address, &its_route, deadline)
                 .and_then(|instance| instance.region());
             Ok(region.ok().flatten().map(Value::new))
         },

@@ -3,6 +3,7 @@
 
 use std::time::Duration;
 
+use super::Route;
 use crate::job::Deadline;
 use crate::problem::Problem;
 use crate::store::aws::config::Settings;
@@ -94,20 +95,20 @@ pub fn instance_address(settings: &Settings) -> Result<Option<Url>, Problem> {
     .map(Some)
 }
 
-/// A session of IMDSv2.
+/// A session with the metadata service.
 pub struct Instance<'a> {
     client: http::Client,
     address: &'a Url,
-    token: Value,
+    /// `None` in version 1.
+    token: Option<Value>,
     deadline: &'a Deadline,
 }
 
 impl<'a> Instance<'a> {
-    pub fn open(
-        address: &'a Url,
-        settings: &Settings,
-        deadline: &'a Deadline,
-    ) -> Result<Self, Problem> {
+    /// In place of `aws` it falls back to version 1, as that does: the reply with the token cannot
+    /// reach a container if the instance's hop limit is 1.
+    pub fn open(address: &'a Url, route: &Route, deadline: &'a Deadline) -> Result<Self, Problem> {
+        let settings = &route.settings;
         let timeout = settings
             .get("metadata_service_timeout")
             .and_then(|text| duration::parse(&text).ok());
@@ -130,25 +131,39 @@ impl<'a> Instance<'a> {
             Repeat::Safe,
         )
         .header("x-aws-ec2-metadata-token-ttl-seconds", "300");
-        let reply = client.send(|| request.clone(), Retry::of_status, deadline)?;
-        if !reply.is_success() {
-            return Err(Problem::new(format!(
-                "{} gave no IMDSv2 token (status {})",
-                reply.origin, reply.status
-            ))
-            .hint(HOW_TO_LOG_IN));
-        }
+        let token = client
+            .send(|| request.clone(), Retry::of_status, deadline)
+            .and_then(|reply| {
+                let refused = || {
+                    Problem::new(format!(
+                        "{} gave no IMDSv2 token (status {})",
+                        reply.origin, reply.status
+                    ))
+                };
+                let token = reply
+                    .is_success()
+                    .then(|| Value::new(reply.body.expose().trim_ascii()));
+                token.ok_or_else(|| refused().hint(HOW_TO_LOG_IN))
+            });
+        let may_do_without = route.may_use_aws && !settings.is_on("ec2_metadata_v1_disabled");
+        let token = if may_do_without {
+            token.ok()
+        } else {
+            Some(token?)
+        };
         Ok(Self {
             client,
             address,
-            token: Value::new(reply.body.expose().trim_ascii()),
+            token,
             deadline,
         })
     }
 
     fn get(&self, path: &str) -> Result<Reply, Problem> {
-        let request = Request::new(Method::GET, self.address.join(path)?, Repeat::Safe)
-            .secret_header("x-aws-ec2-metadata-token", &self.token);
+        let mut request = Request::new(Method::GET, self.address.join(path)?, Repeat::Safe);
+        if let Some(token) = &self.token {
+            request = request.secret_header("x-aws-ec2-metadata-token", token);
+        }
         self.client
             .send(|| request.clone(), Retry::of_status, self.deadline)
     }

@@ -4,6 +4,7 @@ pub mod credentials;
 mod first;
 mod metadata;
 mod mfa;
+mod of_aws;
 mod route;
 mod session;
 mod sts;
@@ -12,8 +13,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
+use super::caller::Named;
 use super::client::api::Api;
 use super::client::endpoint::{STS, Service};
+use super::client::program;
 use super::config::chain::{Chain, Choice, Provider, Step};
 use super::config::{Settings, SharedFiles};
 use crate::environment::Inherited;
@@ -37,7 +40,7 @@ pub struct Login {
 }
 
 pub struct Logins {
-    inherited: Inherited<'static>,
+    pub inherited: Inherited<'static>,
     files: Option<SharedFiles>,
     /// One for each profile, so that its requests share connections.
     connections: HashMap<String, Arc<http::Client>>,
@@ -92,6 +95,7 @@ impl Logins {
             region: settings.region(),
             settings,
             timeout,
+            may_use_aws: false,
         })
     }
 
@@ -132,13 +136,48 @@ impl Logins {
         if let Some(known) = self.recall(&route.identity()) {
             return Ok(known);
         }
+        let credentials = match of_aws::role(route, runner)? {
+            Some(credentials) => credentials,
+            None => self.along_the_chain(route, runner)?,
+        };
+        self.temporary.insert(route.identity(), credentials.clone());
+        Ok(credentials)
+    }
+
+    /// `None` if the profile is optional and absent.
+    pub fn through_program(
+        &mut self,
+        profile: Named,
+        timeout: Duration,
+        runner: &JobRunner,
+    ) -> Result<Option<Login>, Unread> {
+        let identity = Locator::new("aws export-credentials").with(profile.name);
+        let login = program::login(
+            profile,
+            self.recall(&identity),
+            timeout,
+            self.inherited,
+            runner,
+        )?;
+        self.temporary.extend(
+            login
+                .iter()
+                .map(|login| (identity.clone(), login.credentials.clone())),
+        );
+        Ok(login)
+    }
+
+    fn along_the_chain(
+        &mut self,
+        route: &Route,
+        runner: &JobRunner,
+    ) -> Result<Credentials, Unread> {
         let mut credentials = self.first_credentials(route, runner)?;
         let mut caller = format!("the credentials from {}", route.chain.origin);
         for step in &route.chain.steps {
             credentials = self.exchange(route, step, Some(credentials), caller, runner)?;
             caller = format!("the role {}", step.role.as_deref().unwrap_or_default());
         }
-        self.temporary.insert(route.identity(), credentials.clone());
         Ok(credentials)
     }
 

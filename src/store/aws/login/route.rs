@@ -20,6 +20,8 @@ pub struct Route {
     pub settings: Settings,
     pub region: Option<String>,
     pub timeout: Duration,
+    /// A login that `aws` would find counts too, as scripts that ran through it expect.
+    pub may_use_aws: bool,
 }
 
 impl Route {

@@ -108,7 +108,7 @@ impl Logins {
         if let Some(kept) = kept(locator, fetcher) {
             return Ok(kept);
         }
-        let credentials = fetcher.drive(|fetcher| self.credentials(route, &fetcher.runner))?;
+        let credentials = fetcher.drive(|fetcher| self.along_the_chain(route, &fetcher.runner))?;
         if let Some(renewal) = credentials.renewal()
             && let Err(problem) = fetcher
                 .cache()

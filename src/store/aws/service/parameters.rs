@@ -125,8 +125,10 @@ pub struct Folder<'a> {
 
 impl Folder<'_> {
     pub fn listing(&self) -> Operation {
-        let operation =
-            Operation::new(SSM, "GetParametersByPath", &self.root).text("Path", &*self.root);
+        let root = &self.root;
+        let mut operation = Operation::new(SSM, "GetParametersByPath", root).text("Path", &**root);
+        operation.denial_advice = (!root.ends_with('/'))
+            .then(|| format!("a policy for {root}/* needs the last slash: write {root}/"));
         operation.with("Recursive", Field::True).paged("Parameters")
     }
 }
