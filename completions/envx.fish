@@ -96,6 +96,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l upper -d 'Upper-case 
 complete -c envx -n "__fish_envx_using_subcommand exec" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand exec" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand exec" -s s -l supervise -d 'Stay as the command\'s parent, and pass on its signals and status'
@@ -165,6 +166,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l upper -d 'Upper-case t
 complete -c envx -n "__fish_envx_using_subcommand run" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand run" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand run" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand run" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand run" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand run" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand run" -s s -l supervise -d 'Stay as the command\'s parent, and pass on its signals and status'
@@ -220,6 +222,7 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l upper -d 'Upper-case 
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand list" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand list" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand list" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand list" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand list" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand list" -l all -d 'Show inherited variables too, with their values hidden'
@@ -269,6 +272,7 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l upper -d 'Upper-case t
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand get" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand get" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand get" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand get" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand get" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand get" -s h -l help -d 'Print help (see more with \'--help\')'
@@ -315,6 +319,7 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l upper -d 'Upper-case
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand check" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand check" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand check" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand check" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand check" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand check" -s h -l help -d 'Print help (see more with \'--help\')'
@@ -373,6 +378,7 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l upper -d 'Upper-cas
 complete -c envx -n "__fish_envx_using_subcommand export" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand export" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand export" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand export" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand export" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand export" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand export" -s h -l help -d 'Print help (see more with \'--help\')'
@@ -419,6 +425,7 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l upper -d 'Upper-case 
 complete -c envx -n "__fish_envx_using_subcommand scan" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l strict -d 'Make warnings errors'
 complete -c envx -n "__fish_envx_using_subcommand scan" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand scan" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l staged -d 'Look in what the next commit would add or change'
@@ -454,8 +461,10 @@ cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l kms-key -d 'The KMS key for a new parameter [default: the account\'s own]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l generate -d 'Store 32 random bytes as URL-safe text, unless the name has a value'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
@@ -472,7 +481,9 @@ cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l kms-key -d 'The KMS key for a new parameter [default: the account\'s own]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
@@ -488,8 +499,10 @@ cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l kms-key -d 'The KMS key for a new parameter [default: the account\'s own]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F

@@ -50,7 +50,7 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
         Some((score, name)) if score > 0.7 => format!("did you mean `{name}`?"),
         Some(_) => format!(
             "the choices are: {}",
-            known[..known.len().min(20)].join(", ")
+            known[..known.len().min(40)].join(", ")
         ),
         None => "there are none".into(),
     }

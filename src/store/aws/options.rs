@@ -1,4 +1,4 @@
-//! The options that say as whom AWS is reached, and by which client.
+//! AWS's options.
 
 use crate::store::{Operand, StoreOption};
 
@@ -31,5 +31,25 @@ pub static CLIENT: StoreOption = StoreOption {
         "aws-client",
         Operand::OneOf(&["auto", "builtin", "cli"]),
         "Reach AWS with envx's own client, or with the aws program; auto runs that only for what envx cannot do",
+    )
+};
+
+pub static RECURSIVE: StoreOption = StoreOption {
+    beside: &["ssm"],
+    flag_beats_source: true,
+    ..StoreOption::new(
+        "recursive",
+        Operand::OffBy("no-recursive"),
+        "Read one level of Parameter Store, and not the paths below it",
+    )
+};
+
+pub static KMS_KEY: StoreOption = StoreOption {
+    beside: &["ssm"],
+    is_only_for_writes: true,
+    ..StoreOption::new(
+        "kms-key",
+        Operand::Text("KEY"),
+        "The KMS key for a new parameter [default: the account's own]",
     )
 };

@@ -23,6 +23,10 @@ pub fn already_there(name: &Name) -> Problem {
     .hint("unset it first")
 }
 
+pub fn not_there(name: &Name) -> Problem {
+    Problem::new(format!("there is no {name} here"))
+}
+
 impl Change {
     pub fn generate(name: Name) -> Result<Self, Problem> {
         let mut bytes = Zeroizing::new([0; 32]);
@@ -92,9 +96,7 @@ impl Change {
     /// Refuses to unset what is not there, which is probably a slip.
     pub fn check_presence(&self, is_there: impl Fn(&Name) -> bool) -> Result<(), Problem> {
         match self {
-            Self::Unset(name) if !is_there(name) => {
-                Err(Problem::new(format!("there is no {name} here")))
-            }
+            Self::Unset(name) if !is_there(name) => Err(not_there(name)),
             _ => Ok(()),
         }
     }

@@ -101,7 +101,7 @@ fn what_is_written_loads_again_and_keeps_its_spelling_and_key() {
     );
     assert_eq!(
         described,
-        "/app/db-password SecureString alias/own\n/app/A SecureString alias/aws/ssm\n"
+        "/app/db-password SecureString alias/own\n/app/a SecureString alias/aws/ssm\n"
     );
     sandbox
         .sh("false | envx secret set --ssm /app A")

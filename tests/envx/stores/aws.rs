@@ -233,14 +233,14 @@ fn a_failed_import_says_which_names_were_written() {
             200,
             json!({"Parameters": [{"Type": "SecureString", "KeyId": "alias/own", "Tier": "Advanced"}]}),
         ),
-        _ if asked.json()["Name"] == "/app/C" => answer(
+        _ if asked.json()["Name"] == "/app/c" => answer(
             400,
             json!({"__type": "ValidationException", "message": format!("bad value {}", asked.json()["Value"])}),
         ),
         _ => answer(200, "{}"),
     });
     for (plain, message) in [
-        ("A=1\nlower=1", "would load again as LOWER"),
+        ("A=1\na=1", "would both load as A"),
         ("A=1\nB=", "is empty"),
     ] {
         sandbox.write("plain.env", plain);
@@ -263,7 +263,7 @@ fn a_failed_import_says_which_names_were_written() {
         (signer(&puts[0]), puts[0].json()),
         (
             "id",
-            json!({"Name": "/app/A", "Value": "1", "Type": "SecureString"})
+            json!({"Name": "/app/a", "Value": "1", "Type": "SecureString"})
         )
     );
     assert_eq!(

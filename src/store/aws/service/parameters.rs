@@ -12,6 +12,7 @@ use crate::store::aws::caller::Caller;
 use crate::store::aws::client::endpoint::SSM;
 use crate::store::aws::client::operation::{Field, Operation};
 use crate::store::aws::client::{tree, unexpected_reply};
+use crate::store::aws::options;
 use crate::store::{
     Address, Change, Destination, Place, Query, Scheme, Service, Shape, SourceForm,
 };
@@ -39,7 +40,9 @@ pub static PARAMETERS: Service = Service {
 
 /// The keys continue the path.
 fn refine(address: &mut Address) -> Result<(), Problem> {
-    address.path = rooted(&address.path);
+    if !address.path.starts_with("arn:") {
+        address.path = rooted(&address.path);
+    }
     for key in std::mem::take(&mut address.keys) {
         address.path = format!("{}/{key}", address.path.trim_end_matches('/'));
     }
@@ -65,6 +68,8 @@ pub fn place<'a>(caller: Caller<'a>, query: Query<'a>) -> Box<dyn Place + 'a> {
         Box::new(Folder {
             caller,
             root: rooted(&address.path),
+            is_recursive: query.setting(&options::RECURSIVE) != Some(&false),
+            kms_key: query.setting(&options::KMS_KEY).map(String::as_str),
         })
     }
 }
@@ -72,6 +77,8 @@ pub fn place<'a>(caller: Caller<'a>, query: Query<'a>) -> Box<dyn Place + 'a> {
 pub struct Parameter {
     pub name: Name,
     pub path: String,
+    /// The rest of its path, below the root.
+    pub spelling: String,
     pub value: Value,
 }
 
@@ -91,6 +98,7 @@ pub fn parameters_in(root: &str, reply: &Value) -> Result<Vec<Parameter>, Proble
         Ok(Parameter {
             name,
             path: path.into(),
+            spelling: relative.into(),
             value: value.clone(),
         })
     };
@@ -102,15 +110,24 @@ pub fn parameters_in(root: &str, reply: &Value) -> Result<Vec<Parameter>, Proble
         .collect()
 }
 
+pub fn clash(root: &str, first: &Parameter, second: &Parameter) -> Problem {
+    Problem::new(format!(
+        "{} and {} both become {}",
+        first.path, second.path, first.name
+    ))
+    .hint(format!(
+        "remove one by its exact spelling, `{}` or `{}`, as in: envx secret unset --ssm {root} {1}",
+        first.spelling, second.spelling
+    ))
+}
+
 fn parse(path: &str, reply: &Value, _: &Reading) -> Result<Parsed, Problem> {
     let parameters = parameters_in(&rooted(path), reply)?;
-    let mut paths = BTreeMap::new();
-    for Parameter { name, path, value } in &parameters {
-        value.check_for(name)?;
-        if let Some(other) = paths.insert(name, path) {
-            return Err(Problem::new(format!(
-                "{other} and {path} both become {name}"
-            )));
+    let mut by_name = BTreeMap::new();
+    for parameter in &parameters {
+        parameter.value.check_for(&parameter.name)?;
+        if let Some(other) = by_name.insert(&parameter.name, parameter) {
+            return Err(clash(&rooted(path), other, parameter));
         }
     }
     let entry = |parameter: Parameter| Entry::new(parameter.name, Some(parameter.value));
@@ -121,6 +138,8 @@ fn parse(path: &str, reply: &Value, _: &Reading) -> Result<Parsed, Problem> {
 pub struct Folder<'a> {
     pub caller: Caller<'a>,
     pub root: String,
+    is_recursive: bool,
+    pub kms_key: Option<&'a str>,
 }
 
 impl Folder<'_> {
@@ -129,7 +148,10 @@ impl Folder<'_> {
         let mut operation = Operation::new(SSM, "GetParametersByPath", root).text("Path", &**root);
         operation.denial_advice = (!root.ends_with('/'))
             .then(|| format!("a policy for {root}/* needs the last slash: write {root}/"));
-        operation.with("Recursive", Field::True).paged("Parameters")
+        if self.is_recursive {
+            operation = operation.with("Recursive", Field::True);
+        }
+        operation.paged("Parameters")
     }
 }
 
@@ -222,11 +244,17 @@ fn value_in(reply: &Node, name: &str) -> Result<Option<Value>, Problem> {
     if listed("InvalidParameters").any(|invalid| invalid.text() == Some(name)) {
         return Ok(None);
     }
-    let (path, selector) = name.split_once(':').unwrap_or((name, ""));
+    // An ARN has five colons of its own.
+    let colon = name
+        .match_indices(':')
+        .nth(if name.starts_with("arn:") { 5 } else { 0 });
+    let (path, selector) = colon.map_or((name, ""), |(at, _)| (&name[..at], &name[at + 1..]));
     // `/a` and `a` are one parameter.
     let has_path = |item: &&Node| {
-        item.text_at("Name")
-            .is_some_and(|its| its.trim_start_matches('/') == path.trim_start_matches('/'))
+        let mut names = ["Name", "ARN"]
+            .into_iter()
+            .filter_map(|key| item.text_at(key));
+        names.any(|its| its.trim_start_matches('/') == path.trim_start_matches('/'))
     };
     let has_selector = |item: &&Node| match item.text_at("Selector") {
         Some(its) => its.trim_start_matches(':') == selector,
