@@ -5,7 +5,7 @@ use crate::load::{Loader, peek};
 use crate::plan::{Plan, Request, Scopes, Step};
 use crate::problem::Problem;
 use crate::source::{Context, Resources, Source};
-use crate::store::{Address, Change, Destination, Query, Shape};
+use crate::store::{Address, Change, Declaration, Destination, Query, Shape};
 use crate::support::limits;
 use crate::variable::Name;
 
@@ -72,19 +72,23 @@ fn readers(
     let reads = peek::store_reads(plan)
         .into_iter()
         .filter(|(_, read)| read.address.overlaps(written));
-    reads
-        .filter_map(|(step, read)| {
-            stores
-                .destination(
-                    Query {
-                        declared: &read,
-                        scope: scopes.at(step),
-                    },
-                    fetcher,
-                )
-                .ok()
-        })
-        .collect()
+    let own_notes = fetcher.take_notes();
+    let locate = |(step, read): (usize, Declaration)| {
+        stores
+            .destination(
+                Query {
+                    declared: &read,
+                    scope: scopes.at(step),
+                },
+                fetcher,
+            )
+            .ok()
+    };
+    let readers = reads.filter_map(locate).collect();
+    // Those about reading are not this command's to give.
+    fetcher.take_notes();
+    own_notes.into_iter().for_each(|note| fetcher.note(note));
+    readers
 }
 
 /// For each name that was written to the source at `step`, and will not load as it is.

@@ -14,7 +14,7 @@ use super::{Aws, options};
 use crate::fetch::{Fetcher, Locator};
 use crate::job::{DEFAULT_TIMEOUT, Unread, find_program};
 use crate::problem::{Problem, label, printable};
-use crate::store::{Declaration, Destination, Query, Scope, Settings};
+use crate::store::{Declaration, Destination, Neighbour, Query, Scope, Settings};
 use crate::variable::Value;
 
 pub struct Caller<'a> {
@@ -132,11 +132,44 @@ impl<'a> Caller<'a> {
                 || self.aws.logins.has_profile(named.name).unwrap_or(true)
                 || self.login(fetcher)?.is_some();
             if exists {
+                self.note_higher_profile(neighbour, scope, fetcher);
                 return Ok(());
             }
         }
         self.profile = None;
         Ok(())
+    }
+
+    /// Whoever adds a profile in a higher layer expects it to replace the one in use, and it
+    /// replaces only the command's credentials.
+    fn note_higher_profile(&mut self, in_use: &Neighbour, scope: Scope, fetcher: &mut Fetcher) {
+        let mut exists = |source: &Declaration| {
+            !source.optional
+                || self
+                    .aws
+                    .logins
+                    .has_profile(&source.address.path)
+                    .unwrap_or(true)
+        };
+        let mut profiles = scope
+            .neighbours
+            .iter()
+            .filter(|other| *other.declared.address.service == PROFILES);
+        let Some(highest) = profiles.rfind(|other| exists(&other.declared)) else {
+            return;
+        };
+        let (reader, given) = (
+            &in_use.declared.address.path,
+            &highest.declared.address.path,
+        );
+        if highest.layer > in_use.layer && given != reader {
+            let cause = format!(
+                "AWS is read as the profile `{reader}`, and the command gets the credentials of `{given}`"
+            );
+            fetcher.note(Problem::note(cause).hint(format!(
+                "say which one reads: `aws-login: {given}` in envx.yaml, or --aws-login {given}"
+            )));
+        }
     }
 
     /// Fails if the config files do not say how to log in.
