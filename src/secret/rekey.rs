@@ -29,6 +29,10 @@ pub fn run(file: &mut EncryptedFile, rekeying: Rekeying) -> Result<(), Problem> 
                 Problem::new("no rule in a .sops.yaml matches it")
                     .hint("name the keys with --add and --remove")
             };
+            file.warnings.extend(config::stray_rule(
+                &file.path,
+                file.resources.fetcher.inherited,
+            ));
             config::holders_for(&file.path, file.resources.fetcher.inherited)?.ok_or_else(none)?
         }
     };

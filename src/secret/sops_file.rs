@@ -1,6 +1,7 @@
 //! Opens a SOPS file, and replaces it under a lock, whole or not at all.
 
 use std::fs::File;
+use std::io::IsTerminal;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
@@ -15,9 +16,10 @@ use crate::plan::{Plan, Scopes};
 use crate::problem::{Problem, Problems, label};
 use crate::source::Resources;
 use crate::support::atomic::{self, Access};
-use crate::support::console::Warnings;
+use crate::support::console::{self, Warnings};
 use crate::support::file::Files;
 use crate::support::limits;
+use crate::sys::fd::STDERR;
 use crate::variable::Value;
 
 pub struct EncryptedFile {
@@ -89,12 +91,23 @@ impl EncryptedFile {
         // A new file follows the rule, unless the user has named others.
         if !old.is_empty() {
             self.warnings.extend(self.difference_from_rule(text));
+        } else if STDERR.is_terminal() && self.verbosity != Warnings::Hide {
+            let holders = recognise(text.as_bytes())?.metadata.holders;
+            let titles: Vec<_> = holders.iter().map(KeyHolder::title).collect();
+            console::report(format_args!(
+                "made {}, which these keys can read: {}",
+                label(&self.path),
+                titles.join(", ")
+            ));
         }
         Ok(())
     }
 
     /// Someone who was taken out of `.sops.yaml` alone would go on reading each new secret.
     fn difference_from_rule(&self, text: &str) -> Option<Problem> {
+        if config::stray_rule(&self.path, self.resources.fetcher.inherited).is_some() {
+            return None;
+        }
         let wanted = config::holders_for(&self.path, self.resources.fetcher.inherited).ok()??;
         let holders = recognise(text.as_bytes()).ok()?.metadata.holders;
         let parts = [
@@ -195,6 +208,9 @@ impl EncryptedFile {
             ..
         } = &mut self.resources.fetcher;
         let mut creation = config::creation_for(&self.path, *inherited)?;
+        creation
+            .warnings
+            .extend(config::stray_rule(&self.path, *inherited));
         if creation.recipients.is_empty() {
             let own = keyring.own_public_key(runner)?;
             let none = Problem::new("there is no key to encrypt a new file to")

@@ -13,6 +13,8 @@ pub struct Location {
     pub config: PathBuf,
     /// From the directory of `config` if it is under that, else absolute.
     pub target: PathBuf,
+    /// The file lies outside the tree of a `config` that only the current directory brought in.
+    pub is_astray: bool,
 }
 
 impl Location {
@@ -28,6 +30,7 @@ impl Location {
         let absolute = |path: &Path| cleaned(&current.unwrap_or(&real).join(path));
         let new = |config: PathBuf, directory: &Path, target: &Path| Self {
             config,
+            is_astray: chosen.is_none() && !is_under(target, directory),
             target: target.strip_prefix(directory).unwrap_or(target).into(),
         };
         let typed = absolute(target);
@@ -66,6 +69,14 @@ impl Location {
                 Some(new(directory.join(CONFIG_NAME), directory, &target))
             })
     }
+}
+
+/// By its text, or by where it really is.
+fn is_under(target: &Path, directory: &Path) -> bool {
+    let real = |path: &Path| path.canonicalize().ok();
+    let both_real = real(atomic::directory_of(target)).zip(real(directory));
+    target.starts_with(directory)
+        || both_real.is_some_and(|(inner, outer)| inner.starts_with(outer))
 }
 
 fn is_same_file(first: &Path, second: &Path) -> bool {

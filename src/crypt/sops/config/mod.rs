@@ -62,15 +62,33 @@ pub fn creation_for(target: &Path, inherited: Inherited) -> Result<Creation, Pro
     }
 }
 
+fn location(target: &Path, inherited: Inherited) -> Option<Location> {
+    let (named, current) = (inherited.path("SOPS_CONFIG"), inherited.path("PWD"));
+    Location::find(target, named.as_deref(), current.as_deref())
+}
+
+/// A note, if the rule that matches `target` is from a tree that `target` is not in. A personal
+/// file may then be encrypted for a whole team.
+pub fn stray_rule(target: &Path, inherited: Inherited) -> Option<Problem> {
+    location(target, inherited).filter(|location| location.is_astray)?;
+    let (config, _) = rule_for(target, inherited)
+        .ok()?
+        .filter(|(_, rule)| rule.is_some())?;
+    let cause = format!(
+        "it follows a rule in {}, though it lies outside that directory",
+        label(&config)
+    );
+    Some(Problem::note(cause).hint(
+        "if it is not for that rule's keys, remove them with `envx secret rekey --add KEY --remove KEY`; -r names a new file's",
+    ))
+}
+
 /// The `.sops.yaml` that counts, if there is one, and its rule for `target`, if it has one.
 fn rule_for(
     target: &Path,
     inherited: Inherited,
 ) -> Result<Option<(PathBuf, Option<Node>)>, Problem> {
-    let (named, current) = (inherited.path("SOPS_CONFIG"), inherited.path("PWD"));
-    let Some(Location { config, target }) =
-        Location::find(target, named.as_deref(), current.as_deref())
-    else {
+    let Some(Location { config, target, .. }) = location(target, inherited) else {
         return Ok(None);
     };
     let rule = matching_rule(
