@@ -103,6 +103,13 @@ impl Origin {
         }
     }
 
+    fn shares_source(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Source { label, .. }, Self::Source { label: other, .. }) => label == other,
+            _ => self == other,
+        }
+    }
+
     /// Says where `problem` is.
     pub fn locate(&self, problem: Problem) -> Problem {
         match self {

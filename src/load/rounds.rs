@@ -17,6 +17,7 @@ use crate::problem::Problem;
 use crate::source::computed::{Computed, Recipe};
 use crate::source::reference::Lookup;
 use crate::source::{Context, Resources, Unread};
+use crate::store::{self, Companions};
 use crate::variable::Name;
 
 #[derive(Default)]
@@ -312,6 +313,11 @@ impl Rounds<'_> {
             builder.leave_out(self.resources.fetcher.inherited, |name| {
                 self.plan.passes_on(name) || names_a_file(name)
             });
+        }
+        for Companions { leader, followers } in
+            store::kinds().filter_map(|kind| kind.companions.as_ref())
+        {
+            builder.drop_orphans(leader, followers, self.resources.fetcher.inherited);
         }
         builder.finish()
     }

@@ -302,6 +302,38 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Removes each of `followers` that came with a value of `leader` which has been replaced.
+    pub fn drop_orphans(&mut self, leader: &str, followers: &[&str], inherited: Inherited) {
+        let Some(leader) = self
+            .slots
+            .get(leader.as_bytes())
+            .filter(|slot| slot.presence == Presence::Loaded)
+        else {
+            return;
+        };
+        let is_as_inherited = matches!(&leader.definition, Some(Definition::Known { value, .. })
+            if Some(value.expose()) == inherited.get(leader.name.bytes()));
+        let mut replaced = leader.overrides.clone();
+        replaced.retain(|origin| {
+            !origin.shares_source(&leader.origin)
+                && !(is_as_inherited && *origin == Origin::Inherited)
+        });
+        for position in Vec::from_iter(
+            followers
+                .iter()
+                .filter_map(|name| self.slots.position(name.as_bytes())),
+        ) {
+            let follower = &mut self.slots.list[position];
+            if follower.is_set()
+                && replaced
+                    .iter()
+                    .any(|origin| origin.shares_source(&follower.origin))
+            {
+                remove(follower);
+            }
+        }
+    }
+
     pub fn finish(mut self) -> Built {
         let environment = &mut self.built.environment;
         // A second entry of a name would bring back what a layer replaced or removed.

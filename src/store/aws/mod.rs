@@ -16,7 +16,7 @@ mod service;
 use std::time::SystemTime;
 
 use super::batches::Batches;
-use super::{KeyKeeper, Place, Query, Store, StoreKind};
+use super::{Companions, KeyKeeper, Place, Query, Store, StoreKind};
 use crate::environment::Inherited;
 use crate::fetch::{Fetcher, Locator};
 use crate::job::Unread;
@@ -41,7 +41,15 @@ pub static KIND: StoreKind = StoreKind {
         &options::KMS_KEY,
     ],
     key_service: Some(&kms::KEYS),
-    companions: None,
+    companions: Some(Companions {
+        leader: "AWS_ACCESS_KEY_ID",
+        followers: &[
+            "AWS_SESSION_TOKEN",
+            "AWS_SECURITY_TOKEN",
+            "AWS_CREDENTIAL_EXPIRATION",
+            "AWS_SESSION_EXPIRATION",
+        ],
+    }),
     open: |inherited| Box::new(Aws::new(inherited)),
 };
 
