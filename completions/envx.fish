@@ -76,6 +76,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-session -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand exec" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l kill-after -d 'Time between TERM and KILL, for --timeout, --watch and what is left under PID 1 [default: 10s]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r -f
@@ -146,6 +147,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l aws-session -d 'Use th
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand run" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l kill-after -d 'Time between TERM and KILL, for --timeout, --watch and what is left under PID 1 [default: 10s]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r -f
@@ -216,6 +218,7 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l aws-session -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand list" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand list" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
@@ -266,6 +269,7 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l aws-session -d 'Use th
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand get" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand get" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
@@ -313,6 +317,7 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l aws-session -d 'Use 
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand check" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand check" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
@@ -322,6 +327,7 @@ complete -c envx -n "__fish_envx_using_subcommand check" -s q -l quiet -d 'Print
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand check" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand check" -l refresh -d 'Fetch anew what the cache holds'
+complete -c envx -n "__fish_envx_using_subcommand check" -s v -l verbose -d 'First say which project and profile are used, and where and as whom each source is read'
 complete -c envx -n "__fish_envx_using_subcommand check" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c envx -n "__fish_envx_using_subcommand export" -s f -l file -d 'A YAML, JSON or dotenv file, plain or encrypted (age, SOPS); - is stdin' -r -F
 complete -c envx -n "__fish_envx_using_subcommand export" -l env-file -d 'The same as --file' -r -F
@@ -360,6 +366,7 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l aws-session -d 'Use
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand export" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l format -d 'What will read the output' -r -f -a "sh\t''
 fish\t''
 dotenv\t''
@@ -419,6 +426,7 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-session -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand scan" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l upper -d 'Upper-case the names from sources, and turn - and . into _'

@@ -65,7 +65,7 @@ fn run(command: Command, options: Options, inherited: Inherited<'static>) -> Res
         Command::Scan(args) => return scan::run(args, options.request, inherited),
         Command::List(args) => list::run(args, options.request, inherited),
         Command::Get(args) => get::run(args, options.request, inherited),
-        Command::Check => check::run(options.request, inherited),
+        Command::Check(args) => check::run(args, options.request, inherited),
         Command::Export(args) => export::run(args, options.request, inherited),
         Command::Init => init::run(inherited),
         Command::Secret(command) => secret::run(*command, inherited),

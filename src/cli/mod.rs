@@ -50,7 +50,7 @@ pub enum Command {
     /// Print one variable's value
     Get(GetArgs),
     /// Load everything and report all that is wrong, without running anything
-    Check,
+    Check(CheckArgs),
     /// Write the loaded variables in another program's format
     Export(ExportArgs),
     /// Look for the loaded secrets in what git tracks, in what is staged, or under paths
@@ -97,6 +97,14 @@ pub struct ListArgs {
     /// Print a JSON array instead of a table
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct CheckArgs {
+    /// First say which project and profile are used, and where and as whom each source is read
+    #[arg(short, long)]
+    pub verbose: bool,
 }
 
 #[derive(Args)]

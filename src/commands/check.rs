@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 
+use crate::cli::CheckArgs;
 use crate::environment::{Environment, Inherited, Origin};
 use crate::fetch::Usage;
 use crate::job::OnFailure;
@@ -14,10 +15,13 @@ use crate::run::{Launch, launch};
 use crate::support::console::{self, Warnings};
 use crate::sys;
 
-pub fn run(mut request: Request, inherited: Inherited<'static>) -> Result<()> {
+pub fn run(args: CheckArgs, mut request: Request, inherited: Inherited<'static>) -> Result<()> {
     request.cache_usage = Usage::Off;
     request.plan.wants_advice = true;
     let mut loader = Loader::new(request, inherited)?;
+    if args.verbose {
+        console::print_lines(loader.describe())?;
+    }
     let loaded = loader.try_load(OnFailure::KeepGoing);
     let (mut errors, mut warnings) = (loaded.errors, [loaded.warnings, loaded.advice].concat());
     let summary = summary(&loaded.environment);

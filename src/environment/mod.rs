@@ -60,6 +60,8 @@ pub struct Policy {
     /// If there are any, the loaded variables that match none are left out.
     pub only: Vec<Glob>,
     pub file_env: Vec<Glob>,
+    /// The inherited variables that may be references.
+    pub env_refs: Vec<Glob>,
 }
 
 impl Policy {
@@ -79,6 +81,7 @@ impl Policy {
         self.secret.extend(higher.secret);
         self.public.extend(higher.public);
         self.file_env.extend(higher.file_env);
+        self.env_refs.extend(higher.env_refs);
         // Added up, a higher layer's list could never narrow a lower one's.
         if !higher.only.is_empty() {
             self.only = higher.only;

@@ -5,6 +5,7 @@
 
 mod advice;
 mod base;
+mod describe;
 mod file_env;
 pub mod peek;
 mod rounds;

@@ -286,6 +286,9 @@ impl Rounds<'_> {
         for name in self.resources.fetcher.withheld() {
             builder.withhold(&name);
         }
+        // They are read as the highest layer would read them.
+        builder.step = self.plan.steps.len();
+        builder.follow_inherited_references();
         for (index, step) in self.plan.steps.iter().enumerate() {
             builder.step = index;
             match (step, &self.progress[index]) {

@@ -27,9 +27,9 @@ use crate::variable::Secrecy;
 use crate::variable::glob::Glob;
 use crate::variable::{Name, Value};
 
-const SECTION_KEYS: [&str; 13] = [
+const SECTION_KEYS: [&str; 14] = [
     "sources", "vars", "require", "rules", "clean", "keep", "unset", "secret", "public", "mask",
-    "as-file", "only", "file-env",
+    "as-file", "only", "file-env", "env-refs",
 ];
 const VAR_KINDS: [&str; 4] = ["command", "file", "template", "ref"];
 const VAR_OPTIONS: [&str; 3] = ["public", "timeout", "cache"];
@@ -234,6 +234,7 @@ impl Reader<'_> {
             }
             ("only", _) => plan.policy.only = globs()?,
             ("file-env", _) => plan.policy.file_env = globs()?,
+            ("env-refs", _) => plan.policy.env_refs = globs()?,
             ("profiles", Level::Top) => {}
             (key, _) => {
                 let option = layer_options().find(|option| option.key == key);

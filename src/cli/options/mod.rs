@@ -286,6 +286,7 @@ impl Options {
             || plan.policy.clean
             || !plan.policy.secret.is_empty()
             || !plan.policy.file_env.is_empty()
+            || !plan.policy.env_refs.is_empty()
             || !plan.demands.required.is_empty()
             || !plan.handling.as_files.is_empty();
         let is_strict = *warnings == Warnings::Fail;

@@ -3,7 +3,8 @@
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches};
 
-use super::{Action, Declared, Flag, Group, Operand, bytes, switch};
+use super::{Action, Declared, Flag, Group, Operand, bytes, switch, valued};
+use crate::cli::values;
 use crate::fetch::Usage;
 use crate::problem::Problem;
 use crate::store::{self, Settings, StoreOption};
@@ -16,6 +17,20 @@ pub const GROUP: Group = Group {
             "refs",
             "Fetch the values that are references, such as ref+STORE://PATH",
             |options| options.request.follows_references = true,
+        ),
+        valued(
+            "env-refs",
+            Operand::Text("GLOB"),
+            "Fetch the inherited variables that match and are references",
+            |options, glob| {
+                options
+                    .request
+                    .plan
+                    .policy
+                    .env_refs
+                    .push(values::glob(glob)?);
+                Ok(())
+            },
         ),
         switch("refresh", "Fetch anew what the cache holds", |options| {
             options.request.cache_usage = Usage::Refresh

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::{Builder, Provenance, Ticket};
+use super::{Builder, Precedence, Provenance, Ticket};
 use crate::environment::Origin;
-use crate::environment::slots::Definition;
+use crate::environment::slots::{Definition, Presence, Slot};
 use crate::format::template::Part;
 use crate::format::{Content, Entry};
 use crate::problem::Problem;
+use crate::variable::glob::any_matches;
 use crate::variable::{Name, Secrecy, Value, holds_reference};
 
 /// Each reference that has been looked up, by step and text, with its value, or `None` if that
@@ -35,6 +36,44 @@ pub fn is_typed_as_reference(content: &Content) -> bool {
 }
 
 impl Builder<'_> {
+    /// Follows the inherited references that `--env-refs` names. It comes before all layers.
+    pub fn follow_inherited_references(&mut self) {
+        if self.policy.env_refs.is_empty() {
+            return;
+        }
+        let provenance = Provenance::new(
+            "--env-refs".into(),
+            Secrecy::Secret,
+            Precedence::AlwaysApplies,
+        );
+        for position in 0..self.slots.list.len() {
+            let Slot {
+                name,
+                definition,
+                presence,
+                ..
+            } = &self.slots.list[position];
+            let (entry, presence) = match definition {
+                Some(Definition::Known { value, .. })
+                    if any_matches(&self.policy.env_refs, name) =>
+                {
+                    (Entry::new(name.clone(), Some(value.clone())), *presence)
+                }
+                _ => continue,
+            };
+            if is_typed_as_reference(&entry.content)
+                && self.assign_reference(&entry, &provenance).is_ok()
+            {
+                let slot = &mut self.slots.list[position];
+                // Whatever becomes of the value, the command must not get the reference back.
+                slot.overrides.clear();
+                if presence == Presence::Withheld {
+                    slot.presence = presence;
+                }
+            }
+        }
+    }
+
     pub(super) fn assign_reference(
         &mut self,
         entry: &Entry,
