@@ -2,6 +2,7 @@
 
 mod aws;
 mod cache;
+mod conformance;
 mod faults;
 mod references;
 mod session;

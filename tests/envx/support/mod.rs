@@ -27,14 +27,19 @@ static ENVX: LazyLock<PathBuf> = LazyLock::new(|| {
     env::var_os("ENVX_TEST_BINARY").map_or(env!("CARGO_BIN_EXE_envx").into(), PathBuf::from)
 });
 
-static PROBE: LazyLock<PathBuf> = LazyLock::new(|| {
-    let probe = Path::new(env!("CARGO_BIN_EXE_envx")).with_file_name("examples/probe");
+static PROBE: LazyLock<PathBuf> = LazyLock::new(|| example("probe"));
+
+/// One of the tests' own programs.
+pub fn example(name: &str) -> PathBuf {
+    let program = Path::new(env!("CARGO_BIN_EXE_envx"))
+        .with_file_name("examples")
+        .join(name);
     assert!(
-        probe.exists(),
-        "the probe is not built: run `cargo test` without --test, or `cargo build --example probe`"
+        program.exists(),
+        "{name} is not built: run `cargo test` without --test, or `cargo build --examples`"
     );
-    probe
-});
+    program
+}
 
 pub type Variables = BTreeMap<Vec<u8>, Vec<u8>>;
 
