@@ -140,7 +140,7 @@ def stores() -> None:
                 raise SystemExit(f"{peer.title} did not print the values")
         ours = [
             loader("envx, Vault", [ENVX, "exec", "--vault", "secret/app", "--"], variables, vault),
-            loader("envx, SSM", [ENVX, "exec", "--aws-client", "builtin", "--ssm", "/app", "--"], variables, aws),
+            loader("envx, SSM", [ENVX, "exec", "--ssm", "/app", "--"], variables, aws),
         ]
         compare("A store with 20 values", [vault, aws, *ours], 30)
         print("\n| Store | Peak resident KiB |\n| --- | ---: |")

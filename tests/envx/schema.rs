@@ -7,7 +7,9 @@ use envx::environment::Inherited;
 
 use crate::support::{REPOSITORY, Sandbox};
 
-pub const VALID: [&str; 11] = [
+pub const VALID: [&str; 13] = [
+    "aws-login: a\naws-session: 1h\nenv-refs: A*\nsources: [{ssm: /a, aws-login: b, aws-session: 1h, recursive: false, kms-key: k}]",
+    "vault-login: cert\nprofiles: {a: {vault-login: {method: aws, audience: b, region: c}}}",
     "include: []\nonly: A*\nfile-env: [B]\nas-file: [A=a.json]\nsources: [{file: a, format: kubernetes, prefix: A_}]",
     "vault-login: jwt:ci\naws-client: builtin\nsources: [{vault: a/b, cache: 8h, timeout: 5, vault-login: {method: jwt, role: a, audience: b}}, {dir: a, refs: true}]",
     "vars: {A: {ref: 'ref+vault://a/b#/c', cache: 1h, timeout: 1s}, B: {command: a, cache: 1h}}",
@@ -21,7 +23,11 @@ pub const VALID: [&str; 11] = [
     "profiles: {a: {mask: true}, b: {extends: a, vars: {A: 1}}}",
 ];
 
-pub const INVALID: [&str; 27] = [
+pub const INVALID: [&str; 31] = [
+    "vault-login: {method: jwt}",
+    "vault-login: {method: cert, token-file: a}",
+    "sources: [{vault: a/b, aws-login: a}]",
+    "kms-key: a",
     "vault-login: ldap:a",
     "vault-login: {method: approle, role: a, audience: b}",
     "sources: [{file: a, cache: 1h}]",

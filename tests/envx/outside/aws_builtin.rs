@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 
 use super::vault::ALONE;
 use crate::support::server::{Server, answer};
-use crate::support::{Job, Reader, Sandbox};
+use crate::support::{Job, Reader, Sandbox, Terminal};
 
 /// The Python that moto runs on has boto3, which starts far sooner than `aws`.
 pub fn python(sandbox: &Sandbox, script: &str) -> String {
@@ -280,8 +280,42 @@ fn a_user_of_aws_vault_moves() {
     ] {
         sandbox
             .sh(&format!(
-                "AWS_REGION=eu-west-1 envx check --aws-client {client} --aws-profile loop"
+                "AWS_REGION=eu-west-1 ENVX_AWS_CLIENT={client} envx check --aws-profile loop"
             ))
             .fails(1, message);
     }
+}
+
+#[test]
+#[ignore = "needs the AWS CLI 2 and moto"]
+fn the_real_aws_is_run_only_to_ask_for_a_code_and_its_cache_is_used() {
+    let mut sandbox = Sandbox::new();
+    let _server = start_moto(&mut sandbox);
+    python(
+        &sandbox,
+        r#"boto3.client("ssm").put_parameter(Name="/app/a", Value="1", Type="String")"#,
+    );
+    let config = sandbox.read("../home/.aws/config");
+    sandbox.write(
+        "../home/.aws/config",
+        config + "mfa_serial=arn:aws:iam::1:mfa/ada\nexternal_id=outer\nduration_seconds=3000\n",
+    );
+    // With this, `aws` cannot start.
+    let get = "PYTHONHOME=/nowhere envx get --ssm /app A";
+    assert_eq!(sandbox.ok(get), "1");
+    sandbox
+        .sh(&format!("{get} --aws-client cli"))
+        .fails(1, "`aws ssm");
+
+    let mut terminal = Terminal::start(
+        &sandbox,
+        "envx exec --aws-login role --ssm /app sh -c 'echo got-$A'",
+    );
+    terminal.screen.shows("Enter MFA code");
+    terminal.press("123456\n");
+    terminal.screen.shows("got-1");
+    assert_eq!(sandbox.ok(&format!("AWS_PROFILE=role {get}")), "1");
+    sandbox
+        .sh(&format!("AWS_PROFILE=role {get} --aws-client builtin"))
+        .fails(1, "needs an MFA code");
 }

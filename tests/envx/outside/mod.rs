@@ -15,3 +15,4 @@ mod sops_keys;
 mod sops_layouts;
 mod tools;
 mod vault;
+mod vault_login;

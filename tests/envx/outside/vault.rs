@@ -11,17 +11,21 @@ use crate::support::{Job, Reader, Sandbox};
 /// Runs what follows with no `sops` or `aws` to be found.
 pub const ALONE: &str = "PATH=../bin";
 
-pub fn start_vault(sandbox: &mut Sandbox) -> (Job, Reader) {
-    // Vault takes the next port too, and cannot be asked to pick its own.
+/// Vault takes the next port too, and cannot be asked to pick its own.
+pub fn free_port() -> u16 {
     let free = |port: u16| {
         TcpListener::bind(("127.0.0.1", port))
             .ok()?
             .local_addr()
             .ok()
     };
-    let port = std::iter::repeat_with(|| fastrand::u16(5000..16_000) * 2)
+    std::iter::repeat_with(|| fastrand::u16(5000..16_000) * 2)
         .find(|port| free(*port).and(free(port + 1)).is_some())
-        .unwrap();
+        .unwrap()
+}
+
+pub fn start_vault(sandbox: &mut Sandbox) -> (Job, Reader) {
+    let port = free_port();
     sandbox.ok("mkdir ../tls");
     let mut server = sandbox.start(&format!("vault server -dev-tls -dev-tls-cert-dir=../tls -dev-root-token-id=root -dev-no-store-token -dev-listen-address=127.0.0.1:{port} -log-level=error 2>&1"));
     let mut log = server.stdout();
@@ -35,7 +39,7 @@ pub fn start_vault(sandbox: &mut Sandbox) -> (Job, Reader) {
     (server, log)
 }
 
-fn with_a_secret() -> (Sandbox, (Job, Reader)) {
+pub fn with_a_secret() -> (Sandbox, (Job, Reader)) {
     let mut sandbox = Sandbox::new();
     let server = start_vault(&mut sandbox);
     sandbox.ok(
@@ -55,7 +59,7 @@ fn both_versions_are_read_and_written_as_vault_has_them() {
         r#"{"data": "x", "n": 1.5, "text": "é\r\n<&>\u2028"}"#,
     );
     sandbox.write("plain.env", "B=2\nC='3\n'\n");
-    for path in ["'secret/a b'", "team/old/deep/app"] {
+    for path in ["'secret/a b'", "team/old//deep/app", "cubbyhole/app"] {
         sandbox.ok(&format!("vault kv put {path} @keys.json && echo 1 | envx secret set --vault {path} A && envx secret import --vault {path} plain.env && envx secret unset --vault {path} B"));
         assert_eq!(
             sandbox.loaded(&format!("--vault {path}")),
@@ -102,6 +106,13 @@ fn its_refusals_are_explained() {
     check("nowhere/app").fails(1, "no KV engine is mounted there");
     check("sys/app").fails(1, "not in a KV mount");
     sandbox.refuses("--vault secret", "this is a mount");
+    let wrapping = sandbox.ok("vault read -wrap-ttl=1h -field=wrapping_token secret/data/app");
+    sandbox
+        .sh(&format!(
+            "VAULT_TOKEN={wrapping} envx check --vault secret/app"
+        ))
+        .fails(1, "only wraps a secret");
+    sandbox.ok(&format!("vault unwrap {wrapping}"));
     sandbox.ok(&format!("vault token revoke {token}"));
     check("secret/app").fails(1, "has expired");
     sandbox
@@ -211,5 +222,20 @@ fn a_sops_file_under_transit_opens_with_no_sops() {
             "SOPS_HC_VAULT_ALLOWLIST=none {ALONE} envx check -f s.yaml"
         ))
         .fails(1, "will not send your token");
+    sandbox
+        .sh("envx check -f s.env")
+        .fails(1, "will not send your token");
     assert!(stranger.asked().is_empty());
+
+    // sops alone can use a PGP key, so it is run, and must not have the token.
+    sandbox.ok("echo 'sops_pgp__list_0__map_fp=ABCD\nsops_pgp__list_0__map_enc=x\nsops_pgp__list_0__map_created_at=2020-01-01T00:00:00Z' >>s.env");
+    sandbox
+        .sh("envx check -f s.env")
+        .fails(1, "will not send your token");
+    assert!(
+        stranger
+            .asked()
+            .iter()
+            .all(|asked| asked.header("x-vault-token") != "root")
+    );
 }

@@ -1,13 +1,19 @@
 //! The built-in clients, against mocks. `outside::` has the real servers.
 
+mod accounts;
 mod aws;
+mod aws_client;
+mod aws_config;
 mod cache;
 mod conformance;
 mod faults;
+mod parameters;
 mod references;
 mod session;
 mod tls;
 mod vault;
+mod vault_login;
+mod writes;
 
 use serde_json::{Value as Json, json};
 
@@ -102,6 +108,8 @@ fn who_asks(asked: &Asked) -> Answer {
             200,
             json!({"Parameters": [{"Name": "/a/who", "Value": signer(asked)}]}),
         ),
+        "GetSecretValue" => answer(200, json!({"SecretString": signer(asked)})),
+        "PutParameter" | "DeleteParameter" => answer(200, "{}"),
         _ => {
             let first = [signer(asked), field(asked, "WebIdentityToken")].concat();
             sts_reply(
@@ -110,4 +118,25 @@ fn who_asks(asked: &Asked) -> Answer {
             )
         }
     }
+}
+
+/// The profiles `dev` and `prod`, each with keys of its name, and no default.
+fn with_two_accounts(
+    handler: impl Fn(&Asked) -> Answer + Send + Sync + 'static,
+) -> (Sandbox, Server) {
+    let server = Server::start(handler);
+    let sandbox = using_aws(&server);
+    let keys =
+        |name| format!("[{name}]\naws_access_key_id={name}\naws_secret_access_key=made-up\n");
+    sandbox.write("../home/.aws/credentials", keys("dev") + &keys("prod"));
+    (sandbox, server)
+}
+
+/// Who signed each request for `action`.
+fn signers(server: &Server, action: &str) -> Vec<String> {
+    let asked = server
+        .asked()
+        .into_iter()
+        .filter(|asked| asked.action() == action);
+    asked.map(|asked| signer(&asked).into()).collect()
 }

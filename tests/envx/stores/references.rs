@@ -195,3 +195,45 @@ fn op_runs_once_for_all_references() {
         1
     );
 }
+
+#[test]
+fn only_the_inherited_variables_that_are_named_are_followed() {
+    let (mut sandbox, server) = vault_with(json!({"app": {"a": "hunter2"}}));
+    let reference = "ref+vault://secret/app#/a";
+    ["DB_PASSWORD", "OTHER"]
+        .iter()
+        .for_each(|name| sandbox.set(name, reference));
+    sandbox.set("DB_HOST", "plain");
+    let given = |options: &str| {
+        sandbox.ok(&format!(
+            "envx exec {options} /bin/sh -c 'echo $DB_PASSWORD,$DB_HOST,$OTHER,$URL'"
+        ))
+    };
+    assert_eq!(
+        given("--env-refs 'DB_*' -e DB_PASSWORD=own"),
+        format!("own,plain,{reference},\n")
+    );
+    assert_eq!(
+        given("--env-refs 'DB_*' --only URL"),
+        format!(",plain,{reference},\n")
+    );
+    assert_eq!(given("--env-refs 'DB_*' --clean"), ",,,\n");
+    assert!(server.asked().is_empty());
+    assert_eq!(
+        given("--env-refs 'DB_*' --mask"),
+        format!("***,plain,{reference},\n")
+    );
+    sandbox.write(
+        "envx.yaml",
+        "env-refs: DB_*\nvars: {DB_PASSWORD: default, URL: {template: '<${DB_PASSWORD}>'}}",
+    );
+    assert_eq!(
+        given("--no-override"),
+        format!("hunter2,plain,{reference},<hunter2>\n")
+    );
+    sandbox.write(
+        "envx.yaml",
+        "env-refs: DB_*\nclean: true\nvars: {URL: {template: '<${DB_PASSWORD}>'}}",
+    );
+    assert_eq!(given(""), ",,,<hunter2>\n");
+}

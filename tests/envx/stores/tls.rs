@@ -32,6 +32,7 @@ fn a_certificate_is_always_checked() {
         one_secret,
     );
     let sandbox = using_vault(&server);
+    sandbox.write("deep/er/ca.pem", ca.pem());
     sandbox.write("cas/ca.pem", ca.pem().replace('\n', "\r\n"));
     sandbox.write("other.pem", authority("other.test", 2999).0.pem());
 
@@ -67,6 +68,7 @@ fn a_certificate_is_always_checked() {
     assert!(server.asked().is_empty());
     for setting in [
         "VAULT_CACERT=cas/ca.pem",
+        "VAULT_CAPATH=deep",
         "VAULT_CAPATH=cas VAULT_TLS_SERVER_NAME=vault.test",
         "VAULT_CACERT_BYTES=\"$(cat cas/ca.pem)\"",
         "SSL_CERT_FILE=cas/ca.pem",

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{TOKEN, kv, using_vault, vault_with};
 use crate::support::Sandbox;
-use crate::support::server::{Server, answer};
+use crate::support::server::{Answer, Server, answer};
 
 #[test]
 fn keys_arrive_exactly_and_are_secret() {
@@ -286,4 +286,91 @@ fn a_write_that_loses_a_race_keeps_the_winner_s_key() {
             .count(),
         2
     );
+}
+
+#[test]
+fn paths_and_config_files_are_read_as_vault_reads_them() {
+    let (sandbox, _server) = vault_with(json!({"app": {"A": "1"}}));
+    sandbox.executable("helper", format!("#!/bin/sh\necho {TOKEN}\n"));
+    sandbox.write("../home/.bao", "");
+    sandbox.write(
+        "../home/.vault",
+        "/*\ntoken_helper = \"/old\"\n*/\ntoken_helper = \"./helper\"",
+    );
+    assert_eq!(
+        sandbox.ok("VAULT_TOKEN= envx get --vault secret//app A"),
+        "1"
+    );
+}
+
+#[test]
+fn an_optional_path_that_looks_like_a_slip_gets_a_note() {
+    let (sandbox, _server) = vault_with(json!({}));
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{vault: secret/data/app, optional: true}]",
+    );
+    sandbox.sh("envx check --strict").fails(0, "without data/");
+}
+
+#[test]
+fn a_gateway_s_header_is_as_secret_as_the_token_and_redirects_can_be_refused() {
+    let elsewhere = Server::start(|asked| {
+        answer(
+            400,
+            json!({"errors": [&asked.header("x-gateway")["Bearer ".len()..]]}),
+        )
+    });
+    let location = elsewhere.url.clone();
+    let server = Server::start(move |_| {
+        Answer::Whole(307, vec![("location", location.clone())], String::new())
+    });
+    let mut sandbox = using_vault(&server);
+    sandbox.set("VAULT_HEADERS", r#"{"X-Gateway": "Bearer hunter2"}"#);
+    sandbox
+        .sh("VAULT_DISABLE_REDIRECTS=true envx check --vault a/b")
+        .fails(1, "VAULT_DISABLE_REDIRECTS is set");
+    assert!(elsewhere.asked().is_empty());
+    sandbox
+        .refuses("--vault a/b", "status 400: ***")
+        .hides("hunter2");
+}
+
+#[test]
+fn a_hint_names_the_real_cause() {
+    let server =
+        Server::start(
+            |asked| match (&*asked.method, asked.path.trim_start_matches("/v1/")) {
+                (_, "sys/internal/ui/mounts/old/app") => {
+                    answer(200, json!({"data": {"path": "old/", "type": "kv"}}))
+                }
+                ("GET", "old/app") => answer(200, json!({"data": {"A": "1"}})),
+                (_, "auth/token/lookup-self") => {
+                    answer(200, json!({"data": {"display_name": "agent"}}))
+                }
+                _ => kv(asked, &json!({"app": {"A": "1"}})),
+            },
+        );
+    let sandbox = using_vault(&server);
+    for (script, hint) in [
+        ("envx secret unset --vault old/app A", "must allow `delete`"),
+        (
+            "VAULT_AGENT_ADDR=http://127.0.0.1:1 envx check --vault a/b",
+            "check VAULT_AGENT_ADDR",
+        ),
+        (
+            "VAULT_TOKEN= envx check --vault secret/app",
+            "with the token that the agent adds",
+        ),
+        (
+            "echo 'A=ref+vault://secret/app?version=9#/A' | envx check --refs -f -",
+            "no version 9",
+        ),
+        (
+            "echo 'A=op://$ENV/a/b' | envx check --refs -f -",
+            "--expand all",
+        ),
+    ] {
+        sandbox.sh(script).fails(1, hint);
+    }
 }
