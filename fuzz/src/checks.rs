@@ -278,7 +278,7 @@ impl SopsSample {
         if let Ok(mut document) = Document::open(&file, self.key.clone()) {
             let new = Values::from([(Name::known("A"), Some(Value::new("new")))]);
             let _ = document.body.set_variables(&new);
-            let _ = document.body.unset_variable(&Name::known("B"));
+            let _ = document.unset_variable(&Name::known("B"));
             let _ = document.seal(Layout::Kept);
             let _ = document.set_plain_yaml(document.plain_yaml().as_bytes());
             let _ = document.seal(Layout::AsSops);

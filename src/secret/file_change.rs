@@ -34,7 +34,7 @@ pub fn apply(
     }
     let before = document.body.clone();
     if let Change::Unset(name) = change {
-        document.body.unset_variable(name)?;
+        document.unset_variable(name)?;
     } else {
         let stored = before.loaded();
         let values = change.values(|name| stored.get(name)?.clone())?;
@@ -46,7 +46,7 @@ pub fn apply(
     }
     let written = document.seal(Layout::Kept)?;
     for exposed in &written.exposed {
-        file.warnings.extend(on_exposed(exposed)?);
+        file.warnings.push(on_exposed(exposed)?);
     }
     check_names(&written.text, &document)?;
     file.write(&old, &written.text)
@@ -80,14 +80,18 @@ fn on_replaced(change: &Change, stored: &Values, values: &Values) -> Vec<Problem
 }
 
 /// A rule that encrypts only what it matches would leave a new secret clear without anyone asking.
-fn on_exposed(exposed: &Exposed) -> Result<Option<Problem>, Problem> {
+fn on_exposed(exposed: &Exposed) -> Result<Problem, Problem> {
     match exposed.history {
-        History::Kept(_) => Ok(None),
+        History::Kept(_) => Err(Problem::new(format!(
+            "this change would leave {} in the clear",
+            exposed.name
+        ))
+        .hint("make it with `envx secret edit`")),
         History::New if exposed.is_unasked => Err(exposed.refusal()),
         _ if !exposed.is_text => Err(Problem::new(format!(
             "{} would be clear, and is not UTF-8",
             exposed.name
         ))),
-        _ => Ok(Some(exposed.warning())),
+        _ => Ok(exposed.warning()),
     }
 }

@@ -51,7 +51,11 @@ pub fn run(file: &mut EncryptedFile, rekeying: Rekeying) -> Result<(), Problem> 
             needs_new_key.then(DataKey::generate).transpose()?,
             &mut file.reach(),
         )?;
-        file.write(&old, &document.seal(Layout::AsSops)?.text)?;
+        let written = document.seal(Layout::AsSops)?;
+        if let Some(exposed) = written.exposed.first() {
+            return Err(exposed.refusal());
+        }
+        file.write(&old, &written.text)?;
     }
     match rekeying {
         Rekeying::FromRules => console::print_lines(changes),

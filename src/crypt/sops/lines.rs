@@ -184,6 +184,19 @@ impl<'a> Lines<'a> {
         self.changes.push((extent, String::new()));
     }
 
+    /// Of the comment lines just above `start`, removes those that `is_meant` picks by their text.
+    pub fn remove_comments_above(&mut self, start: Position, is_meant: impl Fn(&str) -> bool) {
+        for (number, line) in self.lines.iter().enumerate().take(index(start)).rev() {
+            match line.trim_start().strip_prefix('#') {
+                Some(comment) if is_meant(comment) => {
+                    self.changes.push((number..number + 1, String::new()))
+                }
+                None if !line.trim().is_empty() => break,
+                _ => {}
+            }
+        }
+    }
+
     pub fn insert_before(&mut self, position: Position, text: String) {
         self.changes.push((index(position)..index(position), text));
     }

@@ -232,3 +232,40 @@ fn an_ini_file_is_called_one_under_any_name() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs sops and age"]
+fn unset_takes_a_marker_with_its_value() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "plain.yaml",
+        "A: first\n# note\n# mark\nB: second\nC: third\nD:\n  # mark\n  E: fourth\n  F: fifth\n",
+    );
+    sandbox.write("plain.env", "A=first\n# note\n# mark\nB=second\nC=third\n");
+    for (setting, is_clear) in [
+        ("unencrypted_comment_regex", false),
+        ("encrypted_comment_regex", true),
+    ] {
+        configure(&sandbox, &format!("{setting}: mark"));
+        sandbox.ok("sops -e plain.yaml >s.yaml && sops -e plain.env >s.env");
+        sandbox.ok("envx secret unset -f s.yaml B && envx secret unset -f s.yaml D_E && envx secret unset -f s.env B");
+        assert_eq!(agreed(&sandbox), ["A=first", "C=third", "D_F=fifth"]);
+        assert_eq!(sandbox.ok("sops -d s.env"), "A=first\n# note\nC=third\n");
+        assert_eq!(
+            ["s.yaml", "s.env"].map(|file| sandbox.read(file).contains("third")),
+            [is_clear; 2]
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs sops and age"]
+fn a_value_that_is_set_to_its_own_text_keeps_its_type() {
+    let sandbox = sandbox();
+    sandbox.write("plain.yaml", "port: 5432\ndebug: false\n");
+    encrypt(&sandbox, "", "plain.yaml", "s.yaml");
+    assert_eq!(
+        sandbox.ok("envx secret import -f s.yaml plain.yaml && sops -d s.yaml"),
+        sandbox.read("plain.yaml")
+    );
+}

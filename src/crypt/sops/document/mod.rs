@@ -20,7 +20,7 @@ use crate::format::Format;
 use crate::format::tree::Style;
 use crate::problem::Problem;
 use crate::support::clock;
-use crate::variable::Value;
+use crate::variable::{Name, Value};
 pub use cipher::Exposed;
 use cipher::{Originals, Sealer};
 use tree::{Block, Member, Tree};
@@ -179,6 +179,14 @@ impl Document {
         self.originals.extend(&other.originals);
     }
 
+    pub fn unset_variable(&mut self, name: &Name) -> Result<(), Problem> {
+        self.body.unset_variable(name, &self.rule()?)
+    }
+
+    fn rule(&self) -> Result<Rule, Problem> {
+        Rule::new(|name| self.section.text_at(name).filter(|text| !text.is_empty()))
+    }
+
     /// What says which values are encrypted.
     pub fn rule_settings(&self) -> Vec<Option<&str>> {
         let names = SETTINGS.iter().map(|(name, ..)| *name).chain([MAC_SETTING]);
@@ -221,7 +229,7 @@ impl Document {
 
     /// The encrypted text. It has been read back, and gives the same values.
     pub fn seal(&self, layout: Layout) -> Result<Written, Problem> {
-        let rule = Rule::new(|name| self.section.text_at(name).filter(|text| !text.is_empty()))?;
+        let rule = self.rule()?;
         let mut sealer = Sealer {
             key: &self.key,
             rule: &rule,
@@ -252,9 +260,10 @@ impl Document {
 
     fn render(&self, body: &Block, section: &Block, layout: Layout) -> Result<String, Problem> {
         if let Some(original) = self.yaml.as_ref().filter(|_| layout == Layout::Kept) {
+            let rule = self.rule()?;
             let patched = original
                 .expose_text()
-                .and_then(|original| patch::yaml(original, body, section));
+                .and_then(|original| patch::yaml(original, body, section, &rule));
             return patched.ok_or_else(unwritable);
         }
         let whole = || {

@@ -7,18 +7,18 @@ use super::tree::{Block, History, Member, Tree};
 use super::write::yaml_on_one_line;
 use crate::crypt::sops::envelope;
 use crate::crypt::sops::lines::Lines;
-use crate::crypt::sops::rule::MAC_SETTING;
+use crate::crypt::sops::rule::{MAC_SETTING, Rule};
 use crate::format::tree::{Node, Pair};
 use crate::format::{quote, yaml};
 use crate::problem::Position;
 
 /// Only values that were set or removed are written, and new ones only at the top level.
-pub fn yaml(original: &str, body: &Block, section: &Block) -> Option<String> {
+pub fn yaml(original: &str, body: &Block, section: &Block, rule: &Rule) -> Option<String> {
     let root = yaml::parse_unmerged(original.as_bytes()).ok()?.pop()?;
     let sops = root.pair("sops")?;
     let mut lines = Lines::new(original);
     let pairs = root.pairs()?.iter().filter(|pair| pair.start != sops.start);
-    patch_map(&mut lines, pairs, body);
+    patch_map(&mut lines, pairs, body, rule);
     for Member { key, value, .. } in body
         .members
         .iter()
@@ -49,26 +49,34 @@ fn by_position(block: &Block) -> HashMap<Position, &Member> {
     placed.collect()
 }
 
-fn patch_map<'a>(lines: &mut Lines, old: impl IntoIterator<Item = &'a Pair>, new: &Block) {
+fn patch_map<'a>(
+    lines: &mut Lines,
+    old: impl IntoIterator<Item = &'a Pair>,
+    new: &Block,
+    rule: &Rule,
+) {
     let members = by_position(new);
     for Pair { key, start, value } in old {
         match members.get(start) {
-            None => lines.remove(*start, value),
+            None => {
+                lines.remove_comments_above(*start, |comment| rule.is_marker(comment.as_bytes()));
+                lines.remove(*start, value)
+            }
             Some(member)
                 if member.history == History::Changed(*start) && !lines.is_explicit_key(*start) =>
             {
                 lines.replace_scalar(*start, value, &assignment(key, &member.value))
             }
-            Some(member) => patch_value(lines, value, member),
+            Some(member) => patch_value(lines, value, member, rule),
         }
     }
 }
 
-fn patch_list(lines: &mut Lines, old: &[Node], new: &Block) {
+fn patch_list(lines: &mut Lines, old: &[Node], new: &Block, rule: &Rule) {
     let members = by_position(new);
     for item in old {
         match members.get(&item.start) {
-            Some(member) => patch_value(lines, item, member),
+            Some(member) => patch_value(lines, item, member, rule),
             None if item.text().is_some_and(envelope::is_comment) => {}
             // From the start of its line, so that its dash goes too.
             None => lines.remove(Position::line(item.start.line as usize), item),
@@ -76,10 +84,10 @@ fn patch_list(lines: &mut Lines, old: &[Node], new: &Block) {
     }
 }
 
-fn patch_value(lines: &mut Lines, old: &Node, new: &Member) {
+fn patch_value(lines: &mut Lines, old: &Node, new: &Member, rule: &Rule) {
     match (&new.value, new.history) {
-        (Tree::Map(block), _) => patch_map(lines, old.pairs().unwrap_or_default(), block),
-        (Tree::List(block), _) => patch_list(lines, old.items().unwrap_or_default(), block),
+        (Tree::Map(block), _) => patch_map(lines, old.pairs().unwrap_or_default(), block, rule),
+        (Tree::List(block), _) => patch_list(lines, old.items().unwrap_or_default(), block, rule),
         (leaf, History::Changed(_)) => {
             lines.replace_scalar(lines.start(old), old, &yaml_on_one_line(leaf))
         }

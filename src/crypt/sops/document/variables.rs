@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::tree::{Block, History, Member, Tree};
+use crate::crypt::sops::rule::Rule;
 use crate::problem::Problem;
 use crate::variable::{Name, Value, Values};
 
@@ -55,8 +56,9 @@ impl Block {
         Ok(())
     }
 
-    /// Removing a key brings out the merged values that it overrode, so those go too.
-    pub fn unset_variable(&mut self, name: &Name) -> Result<(), Problem> {
+    /// Removing a key brings out the merged values that it overrode, so those go too. Its comments
+    /// stay, but for a marker of the file's rule, which would pass to the next value.
+    pub(super) fn unset_variable(&mut self, name: &Name, rule: &Rule) -> Result<(), Problem> {
         let leaves = Search::of(self).leaves;
         let count = leaves.len();
         let others = leaves
@@ -79,7 +81,10 @@ impl Block {
                 .and_then(|depth| self.descend(&stray.path[..depth]));
             let (block, index) =
                 place.ok_or_else(|| refused(format!("{name} is an item of a list")))?;
-            let removed = block.members.remove(index);
+            let mut removed = block.members.remove(index);
+            removed
+                .above
+                .retain(|comment| !rule.is_marker(comment.expose()));
             if holds_comments(&removed.value) {
                 return Err(refused(format!(
                     "removing {name} would remove a comment with it"
@@ -103,10 +108,11 @@ impl Block {
 }
 
 impl Member {
+    /// The text that it has already keeps its type.
     fn assign(&mut self, value: Tree) {
-        if let History::Kept(start) = self.history
-            && self.value != value
-        {
+        if matches!((&self.value, &value), (Tree::Leaf(old, _), Tree::Leaf(new, _)) if old == new) {
+            return;
+        } else if let History::Kept(start) = self.history {
             self.history = History::Changed(start);
         }
         self.value = value;
@@ -228,7 +234,7 @@ mod tests {
 
     fn after_unset(text: &str, name: &'static str) -> Result<String, Problem> {
         let mut body = read::read(text.as_bytes(), Format::Yaml)?;
-        body.unset_variable(&Name::known(name))?;
+        body.unset_variable(&Name::known(name), &Rule::new(|_| None)?)?;
         Ok(write::yaml(&body, 2))
     }
 

@@ -141,6 +141,11 @@ impl Rule {
         }
     }
 
+    /// Whether this comment decides if the value below it is encrypted.
+    pub fn is_marker(&self, comment: &[u8]) -> bool {
+        self.matches_comment(&String::from_utf8_lossy(comment)) == Ok(true)
+    }
+
     fn matcher(&self) -> Result<&Matcher, Problem> {
         self.matcher.as_ref().map_err(Problem::clone)
     }
