@@ -138,7 +138,7 @@ fn watcher(
     let first_renewal = loader.next_renewal;
     let reload = move |look, cancel| {
         loader.resources.fetcher.runner.attendance = Attendance::Unattended(cancel);
-        loader.resources.fetcher.cache_usage = Usage::Off;
+        loader.resources.fetcher.cache_usage = Usage::Compare;
         if look == Look::Routine {
             loader.resources.fetcher.forget_older_than(command_interval);
         }

@@ -6,6 +6,7 @@ use std::time::{Duration, SystemTime};
 use super::{Fetcher, Locator};
 use crate::format::Parsed;
 use crate::job::Unread;
+use crate::problem::Problem;
 use crate::variable::Value;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -14,6 +15,8 @@ pub enum Usage {
     Normal,
     /// Entries are written, and not read.
     Refresh,
+    /// An entry is neither used nor written, and ends if it is out of date.
+    Compare,
     Off,
 }
 
@@ -77,22 +80,36 @@ pub fn cached<Context: AsMut<Fetcher>>(
     };
     let mut parsed = parse(Some(&bytes), context)?;
     // No output may be the only sign that a pipeline failed.
-    let is_worth_keeping = !bytes.expose().trim_ascii().is_empty() && !parsed.entries.is_empty();
-    let end = SystemTime::now() + lifetime;
-    if usage != Usage::Off
-        && is_worth_keeping
-        && let Err(problem) =
-            context
-                .as_mut()
-                .cache()
-                .put(&locator, &bytes, expires.unwrap_or(end).min(end))
-    {
-        let note = problem.into_note();
-        parsed
-            .warnings
-            .push(note.reworded(|cause| format!("it is not cached: {cause}")));
+    if !bytes.expose().trim_ascii().is_empty() && !parsed.entries.is_empty() {
+        let end = SystemTime::now() + lifetime;
+        let end = expires.unwrap_or(end).min(end);
+        if let Err(problem) = keep(&locator, &bytes, end, context.as_mut()) {
+            let note = problem.into_note();
+            parsed
+                .warnings
+                .push(note.reworded(|cause| format!("it is not cached: {cause}")));
+        }
     }
     Ok(parsed)
+}
+
+fn keep(
+    locator: &Locator,
+    bytes: &Value,
+    end: SystemTime,
+    fetcher: &mut Fetcher,
+) -> Result<(), Problem> {
+    let (usage, mut cache) = (fetcher.cache_usage, fetcher.cache());
+    match usage {
+        Usage::Compare if cache.get(locator).is_some_and(|hit| hit.bytes != *bytes) => {
+            cache.remove(locator);
+            Ok(())
+        }
+        Usage::Compare | Usage::Off => Ok(()),
+        _ if locator.has_unseen_login => Err(Problem::new("envx cannot see whose login reads it")
+            .hint("give envx a token or a login of its own, or drop `cache:`")),
+        Usage::Normal | Usage::Refresh => cache.put(locator, bytes, end),
+    }
 }
 
 fn in_project(locator: &Locator, fetcher: &Fetcher) -> Locator {

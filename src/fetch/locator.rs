@@ -25,6 +25,8 @@ const INCIDENTAL: &str = "\
 pub struct Locator {
     /// A write to this service ends all its entries in the cache.
     pub service: &'static str,
+    /// Something on the way may add the login, so a later run could be another's.
+    pub has_unseen_login: bool,
     hash: [u8; 32],
 }
 
@@ -32,6 +34,7 @@ impl Locator {
     pub fn new(service: &'static str) -> Self {
         Self {
             service,
+            has_unseen_login: false,
             hash: Sha256::digest(service).into(),
         }
     }
@@ -52,6 +55,11 @@ impl Locator {
             whole.update(part);
         }
         self.with(whole.finalize())
+    }
+
+    pub fn with_unseen_login(mut self) -> Self {
+        self.has_unseen_login = true;
+        self
     }
 
     /// For what a program gives. Any variable may choose its account, so all count, but for the

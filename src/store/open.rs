@@ -4,7 +4,8 @@ use std::ptr;
 use std::time::SystemTime;
 
 use super::{
-    Change, Declaration, Destination, KeyKeeper, Place, Query, Scope, Store, StoreKind, kinds,
+    Address, Change, Declaration, Destination, KeyKeeper, Place, Query, Scope, Store, StoreKind,
+    kinds,
 };
 use crate::environment::Inherited;
 use crate::fetch::{self, Fetcher};
@@ -75,8 +76,13 @@ impl Stores {
         change: &Change,
         fetcher: &mut Fetcher,
     ) -> Result<(), Problem> {
-        let written =
-            fetcher.drive(|fetcher| Ok(self.locate(query, fetcher)?.write(change, fetcher)?));
+        let written = fetcher.drive(|fetcher| {
+            let mut place = self.locate(query, fetcher)?;
+            slip(&*place, query.address())
+                .into_iter()
+                .for_each(|note| fetcher.note(note));
+            Ok(place.write(change, fetcher)?)
+        });
         // A write that failed may still have changed something.
         if let Err(problem) = fetcher.cache().remove_all_of(query.address().service.name) {
             fetcher.note(
@@ -126,13 +132,8 @@ pub fn read(
         .source
         .as_ref()
         .ok_or_else(|| Problem::new("this service is no source"))?;
-    let (locator, absence, slip) = (place.locator(fetcher)?, place.absence(), place.slip());
-    let unexpanded = address.path.contains("${").then(|| {
-        Problem::note("`${…}` is not expanded in a source's path")
-            .hint("give each environment a profile")
-    });
-    let skipped = unexpanded
-        .or(slip)
+    let (locator, absence) = (place.locator(fetcher)?, place.absence());
+    let skipped = slip(place, address)
         .map(|note| note.reworded(|cause| format!("it is absent, and {cause}")));
     let parse = |bytes: Option<&Value>, _: &mut Fetcher| match bytes {
         Some(bytes) => Ok((form.parse)(&address.path, bytes, reading)?),
@@ -149,4 +150,12 @@ pub fn read(
         |fetcher| place.fetch(&locator, fetcher),
         parse,
     )
+}
+
+fn slip(place: &dyn Place, address: &Address) -> Option<Problem> {
+    let unexpanded = address.path.contains("${").then(|| {
+        Problem::note("`${…}` is not expanded in a source's path")
+            .hint("give each environment a profile")
+    });
+    unexpanded.or_else(|| place.slip())
 }

@@ -22,6 +22,7 @@ pub static KIND: StoreKind = StoreKind {
     options: &[&KEY_VARIABLE],
     key_service: None,
     companions: None,
+    credentials: &[],
     open: |inherited| Box::new(Locker(inherited)),
 };
 

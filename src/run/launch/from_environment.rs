@@ -8,6 +8,7 @@ use crate::plan::{AsFile, SecretHandling};
 use crate::problem::{Problem, Problems};
 use crate::run::state::User;
 use crate::run::{Launch, SecretFile};
+use crate::store;
 use crate::variable::{Name, Value};
 
 /// The launch, and warnings about it.
@@ -103,13 +104,29 @@ fn secret_files(
     problems.or(files)
 }
 
-/// envx's own private keys open every other secret, so they are hidden wherever they came from.
+/// envx's own keys and logins open every other secret, so they are hidden wherever they came from.
 fn secrets_to_mask(environment: &Environment) -> BTreeSet<Value> {
     let keys = environment
         .variables
         .iter()
         .flat_map(|variable| text::age_keys(&variable.name, &variable.value));
-    environment.secrets().cloned().chain(keys).collect()
+    let logins = environment
+        .variables
+        .iter()
+        .filter(|variable| opens_a_store(variable));
+    let logins = logins.map(|variable| variable.value.clone());
+    environment
+        .secrets()
+        .cloned()
+        .chain(keys)
+        .chain(logins)
+        .collect()
+}
+
+/// A short one is a development server's, such as `root`, and a word that any output may have.
+fn opens_a_store(variable: &Variable) -> bool {
+    let mut names = store::kinds().flat_map(|kind| kind.credentials);
+    variable.value.len() >= 16 && names.any(|name| name.as_bytes() == variable.name.bytes())
 }
 
 fn mask_warnings(environment: &Environment, secrets: &BTreeSet<Value>) -> Vec<Problem> {

@@ -50,6 +50,11 @@ pub static KIND: StoreKind = StoreKind {
             "AWS_SESSION_EXPIRATION",
         ],
     }),
+    credentials: &[
+        "AWS_SECRET_ACCESS_KEY",
+        "AWS_SESSION_TOKEN",
+        "AWS_SECURITY_TOKEN",
+    ],
     open: |inherited| Box::new(Aws::new(inherited)),
 };
 

@@ -11,6 +11,8 @@ pub struct StoreKind {
     pub options: &'static [&'static StoreOption],
     pub key_service: Option<&'static KeyService>,
     pub companions: Option<Companions>,
+    /// The variables that open it. `--mask` hides them even when they are inherited.
+    pub credentials: &'static [&'static str],
     pub open: fn(Inherited<'static>) -> Box<dyn Store>,
 }
 

@@ -73,7 +73,7 @@ pub trait Place {
     /// What to say if it is absent.
     fn absence(&self) -> Problem;
 
-    /// A likely slip in the address, which `optional` would otherwise hide.
+    /// A likely slip in the address, which `optional` or a write would otherwise hide.
     fn slip(&self) -> Option<Problem> {
         None
     }

@@ -18,6 +18,7 @@ pub static KIND: StoreKind = StoreKind {
     options: &[],
     key_service: None,
     companions: None,
+    credentials: &["OP_SERVICE_ACCOUNT_TOKEN", "OP_CONNECT_TOKEN"],
     open: |_| Box::new(OnePassword::default()),
 };
 

@@ -33,6 +33,12 @@ pub struct Body<'a>(pub &'a str, pub &'a [Value]);
 impl Client {
     pub fn new(settings: Settings, route: Route, credential: Credential) -> Result<Self, Problem> {
         let own_headers = settings.own_headers()?;
+        let is_token = |(name, _): &(String, Value)| name.eq_ignore_ascii_case("x-vault-token");
+        if own_headers.iter().any(is_token) && !matches!(credential, Credential::Token(None)) {
+            let name = settings.name("VAULT_HEADERS");
+            return Err(Problem::new(format!("{name} holds a second token"))
+                .hint("remove its X-Vault-Token"));
+        }
         let own_header_values = own_headers
             .iter()
             .flat_map(|(_, value)| with_credential(value))

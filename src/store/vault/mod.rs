@@ -19,7 +19,7 @@ use crate::job::{Call, Unread};
 use crate::problem::Problem;
 use crate::variable::Name;
 use client::Client;
-use login::Login;
+use login::{Login, Method};
 use session::Credential;
 use settings::Settings;
 
@@ -31,6 +31,15 @@ pub static KIND: StoreKind = StoreKind {
     options: &[&login::LOGIN, &login::MOUNT],
     key_service: Some(&transit::KEYS),
     companions: None,
+    credentials: &[
+        "VAULT_TOKEN",
+        "BAO_TOKEN",
+        "VAULT_SECRET_ID",
+        "BAO_SECRET_ID",
+        "VAULT_ID_TOKEN",
+        "BAO_ID_TOKEN",
+        login::GITHUB_TOKEN,
+    ],
     open: |inherited| {
         Box::new(Vault {
             settings: Settings(inherited),
@@ -67,7 +76,8 @@ impl Store for Vault {
             address: self.settings.address()?,
             login,
         };
-        Ok(Box::new(kv::Kv::new(self, route, query)?))
+        let destination = self.destination(&route, query.scope, fetcher)?;
+        Ok(Box::new(kv::Kv::new(self, route, destination, query)?))
     }
 
     fn begin(&mut self, scope: Scope, fetcher: &mut Fetcher) {
@@ -121,20 +131,33 @@ impl Vault {
         }
     }
 
-    fn destination(&self, route: &Route) -> Destination {
+    fn destination(
+        &mut self,
+        route: &Route,
+        scope: Scope,
+        fetcher: &mut Fetcher,
+    ) -> Result<Destination, Unread> {
         let namespace = self.settings.text("VAULT_NAMESPACE");
         let namespace = namespace
             .map(|name| format!(" (namespace {name})"))
             .unwrap_or_default();
-        Destination {
+        let login = match &route.login {
+            Some(login) if login.method == Method::Aws => {
+                format!(
+                    "{}, by {}",
+                    login.title(),
+                    self.aws.own_title(scope, fetcher)?
+                )
+            }
+            Some(login) => login.full_title(),
+            None => self.settings.token_title(),
+        };
+        Ok(Destination {
             server: route.address.origin() + &namespace,
-            login: route
-                .login
-                .as_ref()
-                .map_or_else(|| self.settings.token_title(), Login::full_title),
+            login,
             spends_a_login: route.login.is_some(),
             through: None,
-        }
+        })
     }
 
     fn client(

@@ -26,7 +26,8 @@ pub enum Credential {
 impl Credential {
     pub fn added_to(&self, locator: Locator) -> Locator {
         match self {
-            Self::Token(token) => locator.with_all(token.iter().map(|token| token.text.expose())),
+            Self::Token(Some(token)) => locator.with(token.text.expose()),
+            Self::Token(None) => locator.with_unseen_login(),
             Self::Login(login, proof) => proof.added_to(locator.with(format!("{login:?}"))),
         }
     }
@@ -139,6 +140,16 @@ impl Client {
         } else if !reply.is_success() {
             return Err(failure(&reply));
         }
+        if self.has_its_token_replaced(&reply, deadline) {
+            let problem = Problem::new(format!(
+                "the proxy at {} puts its own token in place of that from {}",
+                reply.origin,
+                login.title()
+            ));
+            return Ok(Session::Refused(problem.hint(
+                "drop the login to read as the proxy, or give envx the address of Vault itself",
+            )));
+        }
         let json = reply.json()?;
         let auth = json.get("auth").ok_or_else(|| reply.unexpected())?;
         let text = auth.text_at("client_token").filter(|text| !text.is_empty());
@@ -153,6 +164,24 @@ impl Client {
         }))
     }
 
+    /// Only Vault's own proxy sends that header. The test is a token that cannot be valid, since the
+    /// real one may have few uses. Behind such a proxy, a revocation would end the proxy's token.
+    fn has_its_token_replaced(&self, login: &Reply, deadline: &Deadline) -> bool {
+        let invalid = Token {
+            text: Value::new("envx-invalid"),
+            origin: String::new(),
+        };
+        login.header("x-cache").is_some()
+            && self
+                .look_up(&invalid, deadline)
+                .is_ok_and(|reply| reply.is_success())
+    }
+
+    fn look_up(&self, token: &Token, deadline: &Deadline) -> Result<Reply, Problem> {
+        let request = self.request(Method::GET, "auth/token/lookup-self", Body::default())?;
+        self.send(request, Some(token), deadline)
+    }
+
     /// After a denial: whether `token` was from an earlier load and has died since. If so, the next
     /// request logs in again.
     pub fn has_lost(&self, token: &Token, deadline: &Deadline) -> bool {
@@ -162,8 +191,7 @@ impl Client {
             Session::LoggedIn(grant) if grant.token.text != token.text => true,
             Session::NotLoggedIn => self.route.login.is_some(),
             Session::LoggedIn(Grant { is_old: true, .. }) => {
-                let lookup = self.request(Method::GET, "auth/token/lookup-self", Body::default());
-                let reply = lookup.and_then(|lookup| self.send(lookup, Some(token), deadline));
+                let reply = self.look_up(token, deadline);
                 let is_dead = reply.is_ok_and(|reply| reply.status == 403);
                 if is_dead {
                     *session = Session::NotLoggedIn;
@@ -181,6 +209,11 @@ impl Client {
         }
         match self.session.try_lock().as_deref_mut() {
             Ok(Session::LoggedIn(grant)) => grant.is_old = true,
+            Ok(Session::Refused(problem)) => {
+                *problem = problem.clone().hint(
+                    "envx does not send a refused proof again; change the proof, or restart envx",
+                )
+            }
             Ok(session @ Session::Failed(_)) => *session = Session::NotLoggedIn,
             _ => {}
         }

@@ -118,3 +118,38 @@ fn the_aws_identity_logs_in() {
         "X-Vault-AWS-IAM-Server-ID",
     );
 }
+
+#[test]
+#[ignore = "needs vault"]
+fn a_proxy_s_own_token_is_neither_taken_for_a_login_nor_revoked_nor_cached() {
+    let (mut sandbox, _vault) = with_a_secret();
+    add_approle(&sandbox, "");
+    let port = free_port();
+    sandbox.ok("vault token create -policy=reader -field=token >own; envx secret keygen");
+    sandbox.write("proxy.hcl", format!("auto_auth {{\n method \"token_file\" {{ config = {{token_file_path = \"own\"}} }}\n}}
+api_proxy {{ use_auto_auth_token = \"force\" }}\nlistener \"tcp\" {{\n address = \"127.0.0.1:{port}\"\n tls_disable = true\n}}"));
+    let mut proxy = sandbox.start("vault proxy -config proxy.hcl -log-level=error 2>&1");
+    let mut log = proxy.stdout();
+    log.shows("Version:");
+    sandbox.set("VAULT_SECRET_ID", &sandbox.read("id"));
+    sandbox.set("VAULT_AGENT_ADDR", &format!("http://127.0.0.1:{port}"));
+    sandbox.set("VAULT_TOKEN", "");
+    until("the proxy has its token", || {
+        sandbox.ok("envx get --vault secret/app A 2>/dev/null; true") == "1"
+    });
+    sandbox.sh(APPROLE).fails(1, "puts its own token in place");
+    sandbox.write("envx.yaml", "sources: [{vault: secret/app, cache: 1h}]");
+    let output = sandbox.sh("envx get A; ls ~/.cache/envx 2>/dev/null; true");
+    assert_eq!(output.fails(0, "cannot see whose login").text(), "1");
+}
+
+#[test]
+#[ignore = "needs vault"]
+fn a_write_that_would_lose_something_says_so() {
+    let (mut sandbox, _vault) = with_a_secret();
+    add_approle(&sandbox, "");
+    sandbox.set("VAULT_SECRET_ID", &sandbox.read("id"));
+    let set = |options| sandbox.sh(&format!("echo 1 | envx secret set {options} K"));
+    set("--vault-login approle:job-id --vault cubbyhole/x").fails(1, "ends with its token");
+    set("--vault 'secret/${STAGE}'").fails(0, "is not expanded");
+}

@@ -117,3 +117,19 @@ fn a_cached_store_is_not_asked_and_watch_still_asks_it() {
     let _job = sandbox.start("envx exec --watch sleep 600");
     until("it asked again", || server.count("/data/") == 4);
 }
+
+#[test]
+fn a_watch_that_sees_a_newer_value_ends_the_entry() {
+    let sandbox = Sandbox::with(&[
+        ("envx.yaml", "vars: {N: {command: cat value, cache: 8h}}"),
+        ("value", "old"),
+    ]);
+    sandbox.ok("envx secret keygen");
+    let mut job = sandbox
+        .start("envx exec -q --watch --watch-interval 100ms sh -c 'echo $N; exec sleep 600'");
+    let mut output = job.stdout();
+    assert_eq!(output.line(), "old");
+    sandbox.ok("echo new >next; mv next value");
+    assert_eq!(output.line(), "new");
+    assert_eq!(sandbox.ok("envx get N"), "new");
+}

@@ -153,3 +153,19 @@ fn a_token_s_file_comes_after_the_variable_and_never_falls_back() {
     sandbox.sh(&format!(": >sink; {get}")).fails(1, "is empty");
     assert_eq!(sandbox.ok(&format!("mv ~/.vault-token sink; {get}")), "1");
 }
+
+#[test]
+fn a_second_token_among_the_headers_is_refused() {
+    let (mut sandbox, _server) = super::vault_with(json!({"app": {"A": "1"}}));
+    sandbox.set("VAULT_HEADERS", r#"{"X-Vault-Token": "another"}"#);
+    sandbox.refuses("--vault secret/app", "holds a second token");
+}
+
+#[test]
+fn the_mask_hides_an_inherited_login() {
+    let (sandbox, _server) = super::vault_with(json!({"app": {"A": "long-enough"}}));
+    assert_eq!(
+        sandbox.ok("VAULT_SECRET_ID=root envx exec --mask --vault secret/app printenv VAULT_TOKEN VAULT_SECRET_ID"),
+        "***\nroot\n"
+    );
+}

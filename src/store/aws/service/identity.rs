@@ -12,16 +12,29 @@ use crate::store::http::{Method, Repeat, Request, Url};
 use crate::variable::Value;
 
 impl Aws {
-    /// Those with which a source in `scope` would read AWS.
+    /// As whom a source in `scope` would read AWS.
+    fn own_caller<'a>(
+        &'a mut self,
+        scope: Scope<'a>,
+        fetcher: &mut Fetcher,
+    ) -> Result<Caller<'a>, Unread> {
+        let mut caller = Caller::of_layers(self, scope, None);
+        if caller.profile.is_none() {
+            caller.take_nearest_profile(scope, fetcher)?;
+        }
+        Ok(caller)
+    }
+
+    pub fn own_title(&mut self, scope: Scope, fetcher: &mut Fetcher) -> Result<String, Unread> {
+        Ok(self.own_caller(scope, fetcher)?.destination(STS).login)
+    }
+
     pub fn own_credentials(
         &mut self,
         scope: Scope,
         fetcher: &mut Fetcher,
     ) -> Result<Credentials, Unread> {
-        let mut caller = Caller::of_layers(self, scope, None);
-        if caller.profile.is_none() {
-            caller.take_nearest_profile(scope, fetcher)?;
-        }
+        let mut caller = self.own_caller(scope, fetcher)?;
         if let Some(login) = caller.login(fetcher)? {
             return Ok(login.credentials);
         }

@@ -85,6 +85,7 @@ impl SecretPath {
 pub struct Kv<'a> {
     vault: &'a mut Vault,
     route: Route,
+    destination: Destination,
     query: Query<'a>,
     path: SecretPath,
     version: Option<u32>,
@@ -94,6 +95,7 @@ impl<'a> Kv<'a> {
     pub(super) fn new(
         vault: &'a mut Vault,
         route: Route,
+        destination: Destination,
         query: Query<'a>,
     ) -> Result<Self, Problem> {
         let (path, version) = (
@@ -103,6 +105,7 @@ impl<'a> Kv<'a> {
         Ok(Self {
             vault,
             route,
+            destination,
             query,
             path,
             version,
@@ -120,7 +123,7 @@ impl<'a> Kv<'a> {
 
 impl Place for Kv<'_> {
     fn destination(&mut self) -> Destination {
-        self.vault.destination(&self.route)
+        self.destination.clone()
     }
 
     fn locator(&mut self, fetcher: &mut Fetcher) -> Result<Locator, Unread> {
@@ -162,7 +165,12 @@ impl Place for Kv<'_> {
     }
 
     fn write(&mut self, change: &Change, fetcher: &mut Fetcher) -> Result<(), Problem> {
-        self.slip().into_iter().for_each(|note| fetcher.note(note));
+        if self.route.login.is_some() && self.path.0.starts_with("cubbyhole/") {
+            return Err(Problem::new(
+                "a cubbyhole ends with its token, and envx revokes that of a login",
+            )
+            .hint("write to a KV mount, or with a token of your own"));
+        }
         let secrets: Vec<_> = change.values(|_| None)?.into_values().flatten().collect();
         let client = fetcher.drive(|fetcher| self.client(fetcher))?;
         let (path, change) = (self.path.clone(), change.clone());

@@ -11,7 +11,7 @@ use crate::format::tree::fields::{choice, expected, refuse_idle, text, unknown_k
 use crate::problem::{Problem, printable};
 use crate::store::{self, Operand, ResolvePath, StoreOption};
 use crate::support::hex;
-pub use proof::Proof;
+pub use proof::{GITHUB_TOKEN, Proof};
 
 pub static LOGIN: StoreOption = StoreOption {
     is_in_layers: true,

@@ -21,7 +21,7 @@ use crate::variable::Value;
 
 const POD_TOKEN: &str = "/var/run/secrets/kubernetes.io/serviceaccount/token";
 const GITHUB_URL: &str = "ACTIONS_ID_TOKEN_REQUEST_URL";
-const GITHUB_TOKEN: &str = "ACTIONS_ID_TOKEN_REQUEST_TOKEN";
+pub const GITHUB_TOKEN: &str = "ACTIONS_ID_TOKEN_REQUEST_TOKEN";
 
 /// What a login rests on. All of it is at hand without asking a server.
 #[derive(Clone)]
@@ -161,7 +161,8 @@ impl Login {
                 "check the role id, and that the secret id in `token-file` is not used up or expired"
             }
             Method::AppRole if settings.secret("VAULT_SECRET_ID").is_none() => {
-                "set VAULT_SECRET_ID; in envx.yaml, `vault-login` takes a `token-file` instead"
+                "set VAULT_SECRET_ID, which an outer envx passes on only with --keep; in envx.yaml, \
+                 `vault-login` takes a `token-file` instead"
             }
             Method::AppRole => {
                 "check the role id, and that VAULT_SECRET_ID is not used up or expired"
