@@ -4,6 +4,7 @@ pub mod cache;
 mod caching;
 mod locator;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
@@ -26,6 +27,7 @@ pub struct Fetcher {
     /// When the first of the values that were fetched expires.
     pub next_expiry: Option<SystemTime>,
     notes: Vec<Problem>,
+    notes_if_loaded: BTreeMap<&'static str, Problem>,
     login_variables: Vec<Name>,
 }
 
@@ -43,6 +45,7 @@ impl Fetcher {
             project: None,
             next_expiry: None,
             notes: Vec::new(),
+            notes_if_loaded: BTreeMap::new(),
             login_variables: Vec::new(),
         }
     }
@@ -83,6 +86,22 @@ impl Fetcher {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
+    }
+
+    /// For a variable that would choose a store's login if it were inherited.
+    pub fn note_if_loaded(&mut self, variable: &'static str, note: Problem) {
+        self.notes_if_loaded.insert(variable, note);
+    }
+
+    /// `is_loaded` says whether a layer gives that variable another value than the inherited one.
+    pub fn take_notes_on_loaded(&mut self, is_loaded: impl Fn(&Name) -> bool) -> Vec<Problem> {
+        let notes = std::mem::take(&mut self.notes_if_loaded).into_iter();
+        let applies =
+            |variable: &str| Name::new(variable.as_bytes()).is_ok_and(|name| is_loaded(&name));
+        notes
+            .filter(|(variable, _)| applies(variable))
+            .map(|(_, note)| note)
+            .collect()
     }
 
     pub fn take_notes(&mut self) -> Vec<Problem> {

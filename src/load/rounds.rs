@@ -340,6 +340,15 @@ impl Rounds<'_> {
                 ));
             }
         }
+        let inherited = self.resources.fetcher.inherited;
+        let notes = self.resources.fetcher.take_notes_on_loaded(|name| {
+            let loaded = built
+                .environment
+                .get(name)
+                .map(|variable| variable.value.expose());
+            loaded.is_some() && loaded != inherited.get(name.bytes())
+        });
+        self.loaded.warnings.extend(notes);
         self.loaded.warnings.extend(built.warnings);
         self.loaded.errors.extend(built.errors);
         if self.may_go_on() {

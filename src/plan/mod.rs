@@ -21,8 +21,10 @@ pub use scopes::Scopes;
 pub struct Plan {
     /// Lowest layer first.
     pub steps: Vec<Step>,
-    /// The first step of each project file, profile and command line that was laid on top.
-    pub layer_starts: Vec<usize>,
+    /// One for each project file, profile and command line that was laid on top.
+    pub layer_starts: Vec<LayerStart>,
+    /// The first step above the top levels, if a profile is in use.
+    pub profile_start: Option<usize>,
     pub policy: Policy,
     pub demands: Demands,
     pub handling: SecretHandling,
@@ -30,6 +32,13 @@ pub struct Plan {
     pub settings: Settings,
     /// Look for what only `check` reports.
     pub wants_advice: bool,
+}
+
+/// How many steps and settings lie below a layer.
+#[derive(Clone, Copy, Default)]
+pub struct LayerStart {
+    pub step: usize,
+    pub setting: usize,
 }
 
 #[derive(Clone)]
@@ -115,10 +124,13 @@ impl Plan {
 
     /// Puts `higher` on top of this plan.
     pub fn extend(&mut self, higher: Self) {
-        let start = self.steps.len();
-        self.layer_starts.push(start);
-        self.layer_starts
-            .extend(higher.layer_starts.iter().map(|step| start + step));
+        let starts = [LayerStart::default()]
+            .into_iter()
+            .chain(higher.layer_starts);
+        self.layer_starts.extend(starts.map(|start| LayerStart {
+            step: self.steps.len() + start.step,
+            setting: self.settings.0.len() + start.setting,
+        }));
         self.steps.extend(higher.steps);
         self.policy.extend(higher.policy);
         self.demands.extend(higher.demands);

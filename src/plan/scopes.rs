@@ -1,17 +1,23 @@
 //! What a store may know of a plan.
 
-use super::Plan;
+use super::{LayerStart, Plan};
 use crate::store::{Neighbour, Scope, Settings};
 
 pub struct Scopes {
     settings: Settings,
     neighbours: Vec<Neighbour>,
-    layer_starts: Vec<usize>,
+    setting_layers: Vec<usize>,
+    layer_starts: Vec<LayerStart>,
 }
 
 impl Scopes {
     pub fn of(plan: &Plan) -> Self {
+        let layer_of = |setting| {
+            plan.layer_starts
+                .partition_point(|start| start.setting <= setting)
+        };
         let mut scopes = Self {
+            setting_layers: (0..plan.settings.0.len()).map(layer_of).collect(),
             settings: plan.settings.clone(),
             neighbours: Vec::new(),
             layer_starts: plan.layer_starts.clone(),
@@ -32,9 +38,12 @@ impl Scopes {
     pub fn at(&self, step: usize) -> Scope<'_> {
         Scope {
             settings: &self.settings,
+            setting_layers: &self.setting_layers,
             neighbours: &self.neighbours,
             step,
-            layer: self.layer_starts.partition_point(|start| *start <= step),
+            layer: self
+                .layer_starts
+                .partition_point(|start| start.step <= step),
         }
     }
 

@@ -19,6 +19,7 @@ pub fn select(project: Project, wanted: Option<&str>) -> Result<Plan, Problems> 
         mut base,
         mut profiles,
     } = project;
+    base.plan.profile_start = wanted.map(|_| base.plan.steps.len());
     for index in lineage.into_iter().rev() {
         base.extend(std::mem::take(&mut profiles[index].1));
     }

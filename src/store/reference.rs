@@ -35,9 +35,8 @@ pub fn parse(text: &[u8]) -> Result<Address, Problem> {
                 let honoured = parameters.iter().find(|known| **known == typed_name);
                 let honoured = honoured.filter(|name| address.parameter(name).is_none());
                 let honoured = honoured.ok_or_else(|| unhonoured(&typed_name, name, parameters))?;
-                address
-                    .parameters
-                    .extend((!text.is_empty()).then_some((*honoured, text)));
+                address.parameters.retain(|(name, _)| name != honoured);
+                address.parameters.push((*honoured, text));
             }
             address.version()?;
             refine(&mut address)?;
@@ -152,7 +151,7 @@ mod tests {
             ("ref+awsssm://app#/db/host", "ssm /app/db/host [] []"),
             (
                 "ref+awssecrets://db?region=#/user",
-                r#"aws-secret db [] ["user"]"#,
+                r#"aws-secret db [("region", "")] ["user"]"#,
             ),
             ("op://v/my item/f", "1Password [] []"),
         ] {

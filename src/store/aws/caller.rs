@@ -14,7 +14,7 @@ use super::{Aws, options};
 use crate::fetch::{Fetcher, Locator};
 use crate::job::{DEFAULT_TIMEOUT, Unread, find_program};
 use crate::problem::{Problem, label, printable};
-use crate::store::{Declaration, Destination, Neighbour, Query, Scope, Settings};
+use crate::store::{Declaration, Destination, Query, Scope, Settings};
 use crate::variable::Value;
 
 pub struct Caller<'a> {
@@ -50,7 +50,7 @@ impl<'a> Named<'a> {
         }
     }
 
-    fn of_source(source: &'a Declaration, scope: Scope) -> Self {
+    pub fn of_source(source: &'a Declaration, scope: Scope) -> Self {
         Self {
             source: Some(source),
             ..Self::new(&source.address.path, &source.settings, scope)
@@ -103,8 +103,11 @@ impl<'a> Caller<'a> {
             .map(|settings| settings.get(&options::LOGIN).map(String::as_str));
         if *address.service == PROFILES {
             caller.profile = Some(Named::of_source(declared, scope));
-        } else if let Some(name) = own_login.or(address.parameter("profile")).or(shared_login) {
+        } else if let Some(name) = own_login.or(address.parameter("profile")) {
             caller.profile = Some(Named::new(name, &declared.settings, scope));
+        } else if let Some((name, layer)) = shared_login.zip(scope.layer_of(&options::LOGIN)) {
+            caller.profile = Some(Named::new(name, &declared.settings, scope));
+            caller.note_higher_profile(layer, scope, fetcher);
         } else {
             caller.take_nearest_profile(scope, fetcher)?;
             let session = declared.settings.get(&options::SESSION).copied();
@@ -116,6 +119,7 @@ impl<'a> Caller<'a> {
                 None => {}
             }
         }
+        caller.note_surprises(address, fetcher);
         Ok(caller)
     }
 
@@ -128,11 +132,8 @@ impl<'a> Caller<'a> {
         for neighbour in scope.nearest(&PROFILES) {
             let named = Named::of_source(&neighbour.declared, scope);
             self.profile = Some(named);
-            let exists = !named.is_optional()
-                || self.aws.logins.has_profile(named.name).unwrap_or(true)
-                || self.login(fetcher)?.is_some();
-            if exists {
-                self.note_higher_profile(neighbour, scope, fetcher);
+            if !self.is_absent(named) || self.login(fetcher)?.is_some() {
+                self.note_higher_profile(neighbour.layer, scope, fetcher);
                 return Ok(());
             }
         }
@@ -140,36 +141,9 @@ impl<'a> Caller<'a> {
         Ok(())
     }
 
-    /// Whoever adds a profile in a higher layer expects it to replace the one in use, and it
-    /// replaces only the command's credentials.
-    fn note_higher_profile(&mut self, in_use: &Neighbour, scope: Scope, fetcher: &mut Fetcher) {
-        let mut exists = |source: &Declaration| {
-            !source.optional
-                || self
-                    .aws
-                    .logins
-                    .has_profile(&source.address.path)
-                    .unwrap_or(true)
-        };
-        let mut profiles = scope
-            .neighbours
-            .iter()
-            .filter(|other| *other.declared.address.service == PROFILES);
-        let Some(highest) = profiles.rfind(|other| exists(&other.declared)) else {
-            return;
-        };
-        let (reader, given) = (
-            &in_use.declared.address.path,
-            &highest.declared.address.path,
-        );
-        if highest.layer > in_use.layer && given != reader {
-            let cause = format!(
-                "AWS is read as the profile `{reader}`, and the command gets the credentials of `{given}`"
-            );
-            fetcher.note(Problem::note(cause).hint(format!(
-                "say which one reads: `aws-login: {given}` in envx.yaml, or --aws-login {given}"
-            )));
-        }
+    /// Whether it is optional, and not in the config files.
+    pub fn is_absent(&mut self, profile: Named) -> bool {
+        profile.is_optional() && !self.aws.logins.has_profile(profile.name).unwrap_or(true)
     }
 
     /// Fails if the config files do not say how to log in.
@@ -196,6 +170,12 @@ impl<'a> Caller<'a> {
             .as_ref()
             .and_then(|route| service.configured_origin(&route.settings));
         let login = match (self.profile, &route) {
+            (Some(profile), _) if self.is_absent(profile) => {
+                format!("{}, which is absent", profile.title())
+            }
+            (Some(profile), Some(route)) if route.falls_to_the_machine() => {
+                format!("{}, and so {}", profile.title(), route.chain.title())
+            }
             (Some(profile), _) if profile.session.is_some() => {
                 format!("a session of {}", profile.title())
             }

@@ -12,6 +12,7 @@ mod config;
 mod login;
 mod options;
 mod service;
+mod surprises;
 
 use std::time::SystemTime;
 

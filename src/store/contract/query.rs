@@ -61,7 +61,12 @@ impl Address {
         self.has_path_of(other) || self.service == other.service && is_flat && is_on_one_branch
     }
 
+    /// As for vals, an empty one is not given.
     pub fn parameter(&self, name: &str) -> Option<&str> {
+        self.typed_parameter(name).filter(|text| !text.is_empty())
+    }
+
+    pub fn typed_parameter(&self, name: &str) -> Option<&str> {
         let (_, text) = self.parameters.iter().find(|(other, _)| *other == name)?;
         Some(text)
     }
@@ -108,12 +113,24 @@ pub struct Neighbour {
 pub struct Scope<'a> {
     /// Those of all the layers.
     pub settings: &'a Settings,
+    /// One for each of those.
+    pub setting_layers: &'a [usize],
     pub neighbours: &'a [Neighbour],
     pub step: usize,
     pub layer: usize,
 }
 
 impl<'a> Scope<'a> {
+    /// The highest layer that sets it.
+    pub fn layer_of(self, option: &StoreOption) -> Option<usize> {
+        let index = self
+            .settings
+            .0
+            .iter()
+            .rposition(|(other, _)| other.key == option.key)?;
+        self.setting_layers.get(index).copied()
+    }
+
     /// The sources of `service`: those before this step, nearest first, and then the rest.
     pub fn nearest(self, service: &'a Service) -> impl Iterator<Item = &'a Neighbour> {
         let (before, after) = self.neighbours.split_at(

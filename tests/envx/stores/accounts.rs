@@ -177,3 +177,66 @@ fn a_session_token_goes_when_its_key_does() {
     assert_eq!(given(inherited, "-e AWS_ACCESS_KEY_ID=old"), "old t\n");
     assert_eq!(given(inherited, "-f other.env --no-override"), "old t\n");
 }
+
+#[test]
+fn what_looks_as_if_it_chose_the_account_and_does_not_gets_a_note() {
+    let (mut sandbox, _server) = with_two_accounts(who_asks);
+    sandbox.set("AWS_PROFILE", "dev");
+    for (project, note) in [
+        (
+            "aws-login: dev\nsources: [{ssm: /a}]\nprofiles: {p: {sources: [{aws-profile: prod}]}}",
+            "`aws-login: prod`",
+        ),
+        (
+            "sources: [{ssm: /a}]\nprofiles: {p: {vars: {AWS_PROFILE: prod}}}",
+            "set `aws-login`",
+        ),
+        (
+            "profiles: {p: {vars: {WHO: {ref: 'ref+awssecrets://db?profile='}}}}",
+            "`profile` is empty",
+        ),
+    ] {
+        sandbox.write("envx.yaml", project);
+        assert_eq!(sandbox.sh("envx get -p p WHO").fails(0, note).text(), "dev");
+    }
+    for project in [
+        "sources: [{ssm: /a}]\nprofiles: {p: {aws-login: dev, sources: [{aws-profile: prod}]}}",
+        "sources: [{ssm: /a}]\nprofiles: {p: {vars: {AWS_PROFILE: dev}}}",
+    ] {
+        sandbox.write("envx.yaml", project);
+        assert_eq!(sandbox.ok("envx get -p p WHO"), "dev");
+    }
+}
+
+#[test]
+fn an_outer_run_s_region_that_beats_a_profile_s_gets_a_note() {
+    let (sandbox, _server) = with_two_accounts(who_asks);
+    sandbox.write("../home/.aws/config", "[profile prod]\nregion = us-west-2");
+    let inner = "envx get --aws-login prod --ssm /a WHO";
+    sandbox.ok(inner);
+    sandbox
+        .sh(&format!("envx exec --aws-profile dev {inner}"))
+        .fails(0, "is for us-west-2, and the inherited region, eu-west-1,");
+}
+
+#[test]
+fn check_says_if_a_profile_is_absent_or_has_no_credentials() {
+    let (sandbox, _server) = with_two_accounts(who_asks);
+    sandbox.write("../home/.aws/config", "[profile bare]\noutput = json");
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{aws-profile: gone, optional: true}]",
+    );
+    assert!(
+        sandbox
+            .ok("envx check -v")
+            .contains("`gone`, which is absent")
+    );
+    let output =
+        sandbox.sh("AWS_EC2_METADATA_DISABLED=true envx check -v --aws-login bare --ssm /a");
+    assert!(
+        output
+            .text()
+            .contains("`bare`, and so the credentials from the instance's metadata")
+    );
+}

@@ -87,3 +87,13 @@ fn files_are_found_and_read_as_botocore_does() {
         "granted"
     );
 }
+
+#[test]
+fn a_profile_with_keys_takes_no_role_from_one_that_it_includes() {
+    let (sandbox, _server) = with_two_accounts(who_asks);
+    sandbox.write(
+        "../home/.aws/config",
+        "[profile admin]\nrole_arn = admin\nsource_profile = prod\n[profile dev]\ninclude_profile = admin",
+    );
+    assert_eq!(sandbox.ok(&format!("AWS_PROFILE=dev {WHO}")), "dev");
+}

@@ -14,6 +14,18 @@ use crate::support::shell_words;
 use ini::Section;
 
 pub const REGIONS: [&str; 2] = ["AWS_REGION", "AWS_DEFAULT_REGION"];
+/// With one of these, a profile has credentials of its own.
+const IDENTITY_KEYS: [&str; 3] = ["aws_access_key_id", "credential_process", "sso_account_id"];
+/// These would give it others.
+const BORROWING_KEYS: [&str; 7] = [
+    "role_arn",
+    "source_profile",
+    "credential_source",
+    "credential_process",
+    "web_identity_token_file",
+    "sso_account_id",
+    "sso_role_name",
+];
 
 #[derive(Clone, Default)]
 pub struct Profile {
@@ -101,8 +113,8 @@ impl SharedFiles {
 
     /// With the settings that it takes from others by aws-vault's `include_profile`.
     pub fn profile(&self, name: &str) -> Result<Profile, Problem> {
-        let mut including = self.as_written(name)?;
-        let (mut profile, mut visited) = (including.clone(), vec![name]);
+        let own = self.as_written(name)?;
+        let (mut including, mut profile, mut visited) = (own, own.clone(), vec![name]);
         while let Some(name) = including
             .get("include_profile")
             .or(including.get("parent_profile"))
@@ -115,12 +127,13 @@ impl SharedFiles {
             }
             visited.push(name);
             including = self.as_written(name)?;
-            // As in aws-vault, keys belong to one profile alone.
-            for (key, value) in including
-                .in_config
-                .iter()
-                .filter(|(key, _)| !key.starts_with("aws_"))
-            {
+            // As in aws-vault, keys belong to one profile alone. One that has credentials for `aws` stays
+            // the identity that it is there.
+            let has_identity = IDENTITY_KEYS.iter().any(|key| own.get(key).is_some());
+            let is_shared = |key: &str| {
+                !key.starts_with("aws_") && !(has_identity && BORROWING_KEYS.contains(&key))
+            };
+            for (key, value) in including.in_config.iter().filter(|(key, _)| is_shared(key)) {
                 profile
                     .in_config
                     .entry(key.clone())

@@ -39,6 +39,14 @@ impl Route {
         }
     }
 
+    /// Whether the profile has no credentials, so that the container's or the instance's are used.
+    pub fn falls_to_the_machine(&self) -> bool {
+        matches!(
+            self.chain.provider,
+            Provider::Container | Provider::Instance
+        ) && self.chain.steps.is_empty()
+    }
+
     /// The exchanges at STS, which turn the first credentials into the last.
     pub fn exchanges(&self) -> Locator {
         let sts = STS.endpoint(FIRST_REGION, &self.settings);
