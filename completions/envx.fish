@@ -455,7 +455,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_su
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -s o -l output -d 'Where to write it [default: where sops and envx look for it]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -l keychain -d 'Keep it in the system\'s keychain, and not in a file'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
@@ -475,7 +475,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l generate -d 'Store 32 random bytes as URL-safe text, unless the name has a value'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
@@ -493,7 +493,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
@@ -512,7 +512,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
@@ -529,7 +529,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l from-rules -d 'Make the recipients those of the file\'s rule in .sops.yaml, and list the changes'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
@@ -544,7 +544,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F
@@ -559,7 +559,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l reveal -d 'Show the values too'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s one encrypted source]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l identity -d 'An age or SSH private key, tried before those that sops would find' -r -F

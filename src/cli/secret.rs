@@ -126,7 +126,7 @@ pub struct MergeArgs {
 #[derive(Args, Default)]
 #[group(skip)]
 pub struct FileArgs {
-    /// The SOPS file: YAML, JSON or dotenv [default: the project's one encrypted source]
+    /// The SOPS file: YAML, JSON or dotenv [default: the project's own]
     #[arg(short, long, value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
     /// Use this project file: its sources and its logins [env: ENVX_CONFIG]

@@ -20,7 +20,8 @@ impl Recipient {
         }
         let unusable = || {
             Problem::new("a recipient is not a public key that envx can encrypt to").hint(
-                "give age1…, or a line such as 'ssh-ed25519 AAAA…'; for a plugin's key, use sops",
+                "give age1…, or a line such as 'ssh-ed25519 AAAA…'; for a plugin's key, use sops; \
+                 a store's key goes into .sops.yaml, which `rekey --from-rules` follows",
             )
         };
         Ok(Self {

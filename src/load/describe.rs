@@ -38,9 +38,12 @@ fn sources(
     }: &mut Resources,
 ) -> Vec<String> {
     let (scopes, mut lines, mut seen) = (Scopes::of(plan), Vec::new(), HashSet::new());
-    let mut reads = peek::store_reads(plan).into_iter().peekable();
-    for (index, step) in plan.steps.iter().enumerate() {
-        if let Step::Source(source) = step
+    let mut reads = peek::store_reads(plan, fetcher.inherited)
+        .into_iter()
+        .peekable();
+    for index in 0..=plan.steps.len() {
+        let step = plan.steps.get(index);
+        if let Some(Step::Source(source)) = step
             && source.reader.address().is_none()
         {
             lines.push(format!("source: {}", source.provenance.label));
@@ -55,14 +58,15 @@ fn sources(
             );
             let destination =
                 destination.map_or("which cannot be located".into(), |found| found.to_string());
-            let line = match step.origin() {
-                Some(origin) if declared.address.is_reference => {
-                    format!(
-                        "references in {origin}: {}, {destination}",
-                        declared.address.service.name
-                    )
-                }
-                _ => format!("source: {}, {destination}", declared.address.label()),
+            let line = if declared.address.is_reference {
+                let origin = step.and_then(Step::origin);
+                let origin = origin.map_or("the environment".into(), |origin| origin.to_string());
+                format!(
+                    "references in {origin}: {}, {destination}",
+                    declared.address.service.name
+                )
+            } else {
+                format!("source: {}, {destination}", declared.address.label())
             };
             lines.extend(seen.insert((index, line.clone())).then_some(line));
         }

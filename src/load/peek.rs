@@ -3,13 +3,15 @@
 use std::path::Path;
 
 use crate::crypt::sops::SopsFile;
+use crate::environment::Inherited;
 use crate::format::{self, Content, Entry, decode, detect, envdir};
 use crate::plan::{Plan, Step};
 use crate::source::Source;
 use crate::source::computed::{Computed, Recipe};
 use crate::store::{Declaration, reference};
 use crate::support::file;
-use crate::variable::{Name, Value};
+use crate::variable::glob::any_matches;
+use crate::variable::{Name, Value, split_assignment};
 
 /// The variables that `step` sets.
 pub fn names(step: &Step) -> Vec<Name> {
@@ -25,8 +27,8 @@ pub fn names(step: &Step) -> Vec<Name> {
     }
 }
 
-/// Each source in a store and each reference, with its step.
-pub fn store_reads(plan: &Plan) -> Vec<(usize, Declaration)> {
+/// Each source in a store and each reference, with its step. Inherited ones come after the last step.
+pub fn store_reads(plan: &Plan, inherited: Inherited) -> Vec<(usize, Declaration)> {
     let referred = |text: &Value| reference::parse(text.expose()).ok().map(Declaration::from);
     let mut reads = Vec::new();
     for (index, step) in plan.steps.iter().enumerate() {
@@ -46,6 +48,15 @@ pub fn store_reads(plan: &Plan) -> Vec<(usize, Declaration)> {
             _ => Vec::new(),
         };
         reads.extend(declared.into_iter().map(|declared| (index, declared)));
+    }
+    for (name, text) in inherited
+        .0
+        .iter()
+        .filter_map(|entry| split_assignment(entry))
+    {
+        if Name::new(name).is_ok_and(|name| any_matches(&plan.policy.env_refs, &name)) {
+            reads.extend(referred(&Value::new(text)).map(|declared| (plan.steps.len(), declared)));
+        }
     }
     reads
 }

@@ -78,6 +78,10 @@ impl Plan {
             })
     }
 
+    pub fn is_in_a_profile(&self, step: usize) -> bool {
+        self.profile_start.is_some_and(|start| start <= step)
+    }
+
     /// Whether `--only` lets a loaded variable through. What goes into a file always gets through.
     pub fn passes_on(&self, name: &Name) -> bool {
         self.policy.passes_on(name) || self.handling.takes(name)

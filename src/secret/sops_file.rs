@@ -127,7 +127,7 @@ impl EncryptedFile {
             Problem::note(format!(
                 "its recipients differ from its rule in .sops.yaml: {described}"
             ))
-            .hint("to follow the rule: envx secret rekey --from-rules"),
+            .hint("to follow the rule: envx secret rekey --from-rules -f FILE"),
         )
     }
 

@@ -1,5 +1,6 @@
 //! Notes on a write that the project's next run would not show.
 
+use super::target::TargetContext;
 use crate::fetch;
 use crate::load::{Loader, peek};
 use crate::plan::{Plan, Request, Scopes, Step};
@@ -9,16 +10,29 @@ use crate::store::{Address, Change, Declaration, Destination, Query, Shape};
 use crate::support::limits;
 use crate::variable::Name;
 
-/// If `plan` reads what is written from another server, or with another login.
+/// If the profile has sources, and the write that it was named for goes to none of them.
+pub fn shared_target(context: &TargetContext) -> Option<Problem> {
+    let plan = &context.plan;
+    let step = context.step.filter(|_| !context.was_named)?;
+    let (last, _) = plan.indexed_sources().next_back()?;
+    (plan.is_in_a_profile(last) && !plan.is_in_a_profile(step)).then(|| {
+        Problem::note("this changes a source of the top level, which every profile reads")
+            .hint("to change one of the profile's own, name it, as with -f")
+    })
+}
+
+/// If the highest source of `plan` that reads what is written uses another server or login.
 pub fn other_reader(
     written: &Address,
     writer: &Destination,
     plan: &Plan,
     resources: &mut Resources,
 ) -> Option<Problem> {
-    let reader = readers(written, plan, resources)
-        .into_iter()
-        .find(|reader| !reader.is_like(writer))?;
+    let readers = readers(written, plan, resources);
+    let (highest, _) = readers.last()?;
+    let (_, reader) = readers
+        .iter()
+        .find(|(layer, reader)| layer == highest && !reader.is_like(writer))?;
     Some(Problem::note(format!(
         "this writes {writer}, and the project reads it {reader}"
     )))
@@ -27,11 +41,11 @@ pub fn other_reader(
 /// The same for a write that the project has no say in. Its profiles count only if the one in use
 /// does not read that path. A project that cannot be read has no readers.
 pub fn other_reader_in_nearest_project(
-    written: &Address,
+    declared: &Declaration,
     writer: &Destination,
     resources: &mut Resources,
 ) -> Option<Problem> {
-    let inherited = resources.fetcher.inherited;
+    let (written, inherited) = (&declared.address, resources.fetcher.inherited);
     let loader = |profile| {
         Loader::new(
             Request {
@@ -47,6 +61,11 @@ pub fn other_reader_in_nearest_project(
     for profile in [None].into_iter().chain(profiles) {
         let plan = loader(profile.clone())?.plan().ok()?;
         if readers(written, &plan, resources).is_empty() {
+            if profile.is_none()
+                && let Some(note) = unused_variable(declared, writer, &plan, resources)
+            {
+                return Some(note);
+            }
             continue;
         }
         let flag = profile
@@ -61,28 +80,61 @@ pub fn other_reader_in_nearest_project(
     note
 }
 
+/// `ENVX_PROFILE` and `ENVX_CONFIG` choose the login of a read, and not that of a named store's write.
+fn unused_variable(
+    declared: &Declaration,
+    writer: &Destination,
+    plan: &Plan,
+    resources: &mut Resources,
+) -> Option<Problem> {
+    let Resources {
+        stores, fetcher, ..
+    } = resources;
+    let variables = [("ENVX_PROFILE", "-p"), ("ENVX_CONFIG", "-c")];
+    let (variable, flag) = variables
+        .into_iter()
+        .find(|(name, _)| fetcher.inherited.setting(name).is_some())?;
+    let scopes = Scopes::of(plan);
+    let reader = stores
+        .destination(
+            Query {
+                declared,
+                scope: scopes.at_the_end(),
+            },
+            fetcher,
+        )
+        .ok()?;
+    (!reader.is_like(writer)).then(|| {
+        Problem::note(format!(
+            "this writes {writer}, and under {variable} a read is made {reader}"
+        ))
+        .hint(format!("to write as the project reads, pass {flag}"))
+    })
+}
+
+/// With their layers, lowest first.
 fn readers(
     written: &Address,
     plan: &Plan,
     Resources {
         stores, fetcher, ..
     }: &mut Resources,
-) -> Vec<Destination> {
+) -> Vec<(usize, Destination)> {
     let scopes = Scopes::of(plan);
-    let reads = peek::store_reads(plan)
+    let reads = peek::store_reads(plan, fetcher.inherited)
         .into_iter()
         .filter(|(_, read)| read.address.overlaps(written));
     let own_notes = fetcher.take_notes();
     let locate = |(step, read): (usize, Declaration)| {
-        stores
-            .destination(
-                Query {
-                    declared: &read,
-                    scope: scopes.at(step),
-                },
-                fetcher,
-            )
-            .ok()
+        let scope = scopes.at(step);
+        let reader = stores.destination(
+            Query {
+                declared: &read,
+                scope,
+            },
+            fetcher,
+        );
+        Some((scope.layer, reader.ok()?))
     };
     let readers = reads.filter_map(locate).collect();
     // Those about reading are not this command's to give.
@@ -110,6 +162,7 @@ pub fn unseen(
             Problem::note(format!(
                 "{name} will not load: the project selects only `{select}`"
             ))
+            .hint(format!("a value that is there already has a name like {start}{name}; add a new one with an editor"))
         };
         return names.iter().take(limits::PROBLEMS).map(outside).collect();
     }

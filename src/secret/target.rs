@@ -1,6 +1,7 @@
 //! Which encrypted file or store a command is about, and how it is reached.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::sops_file::EncryptedFile;
 use crate::cli::secret::{FileArgs, StoreArgs};
@@ -73,7 +74,7 @@ pub fn file_or_store(
         (Some(path), _) => (Target::File(path), None),
         (_, Some(address)) => {
             plan.steps.pop();
-            as_the_project_reads(address, &plan)
+            as_the_project_reads(address, &plan, inherited)
         }
         (None, None) => one_of_the_project(&plan).map(|(target, step)| (target, Some(step)))?,
     };
@@ -149,8 +150,12 @@ fn take_typed(target: &mut Target, typed: Settings) -> Result<(), Problem> {
 }
 
 /// The highest source of that very path decides, or else whatever reads a part of it.
-fn as_the_project_reads(address: Address, plan: &Plan) -> (Target, Option<usize>) {
-    let readers = peek::store_reads(plan)
+fn as_the_project_reads(
+    address: Address,
+    plan: &Plan,
+    inherited: Inherited,
+) -> (Target, Option<usize>) {
+    let readers = peek::store_reads(plan, inherited)
         .into_iter()
         .filter(|(_, read)| read.address.overlaps(&address));
     let is_the_same =
@@ -174,8 +179,8 @@ fn as_the_project_reads(address: Address, plan: &Plan) -> (Target, Option<usize>
     }
 }
 
-/// Its one encrypted file. Otherwise the one source that can be written, in the highest layer that
-/// has any.
+/// Its one encrypted file. Otherwise the one source that can be written, in the highest profile that
+/// has any, or else at the top level.
 fn one_of_the_project(plan: &Plan) -> Result<(Target, usize), Problem> {
     let only_file = only_encrypted(&files(plan));
     let mut writable: Vec<(Target, usize)> = Vec::new();
@@ -197,7 +202,9 @@ fn one_of_the_project(plan: &Plan) -> Result<(Target, usize), Problem> {
         }
     }
     let scopes = Scopes::of(plan);
-    let mut layers = writable.iter().map(|(_, step)| scopes.at(*step).layer);
+    // Nobody thinks of a file as lying above those that it includes, so the top levels are one.
+    let layer = |step: usize| plan.is_in_a_profile(step).then(|| scopes.at(step).layer);
+    let mut layers = writable.iter().map(|(_, step)| layer(*step));
     match (layers.next(), layers.next()) {
         (None, _) => only_file.map(|path| (Target::File(path), 0)),
         (highest, next) if highest != next => Ok(writable.swap_remove(0)),
@@ -224,6 +231,13 @@ fn one_of_the_project(plan: &Plan) -> Result<(Target, usize), Problem> {
 }
 
 impl Target {
+    pub fn label(&self) -> Arc<str> {
+        match self {
+            Self::File(path) => label(path),
+            Self::Store(declared) => declared.address.label(),
+        }
+    }
+
     /// How the command line names it.
     fn flag(&self) -> String {
         match self {

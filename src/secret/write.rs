@@ -7,12 +7,14 @@ use super::sops_file::EncryptedFile;
 use super::target::{Found, Target, TargetContext};
 use super::{file_change, surprises};
 use crate::keys::recipient::Recipient;
+use crate::load::peek;
 use crate::plan::Scopes;
 use crate::problem::{Problem, label};
 use crate::source::Resources;
 use crate::store::{Change, Declaration, Query};
 use crate::support::console::{self, Warnings};
 use crate::sys::fd::STDERR;
+use crate::variable::Name;
 
 /// `change` is called once the target is known to be good, since it may ask for a value.
 pub fn run(
@@ -25,6 +27,9 @@ pub fn run(
         context,
         resources,
     } = found;
+    let place = target.label();
+    let shared = surprises::shared_target(&context).map(|note| note.in_source(&place));
+    context.warnings.print(shared.as_slice());
     match target {
         Target::File(path) => Ok(to_file(path, &change()?, recipients, &context, resources)?),
         Target::Store(_) if !recipients.is_empty() => {
@@ -82,11 +87,21 @@ fn to_store(
     let other_reader = if context.uses_project {
         surprises::other_reader(address, &writer, &context.plan, &mut resources)
     } else {
-        surprises::other_reader_in_nearest_project(address, &writer, &mut resources)
+        surprises::other_reader_in_nearest_project(declared, &writer, &mut resources)
     };
-    context.warnings.print(&Vec::from_iter(
-        unused_program.into_iter().chain(other_reader).map(in_store),
-    ));
+    let is_loaded = |name: &Name| {
+        context
+            .plan
+            .steps
+            .iter()
+            .any(|step| peek::names(step).contains(name))
+    };
+    let on_loaded = resources.fetcher.take_notes_on_loaded(is_loaded);
+    let notes = unused_program
+        .into_iter()
+        .chain(other_reader)
+        .chain(on_loaded);
+    context.warnings.print(&Vec::from_iter(notes.map(in_store)));
 
     let change = change()?;
     let written = resources

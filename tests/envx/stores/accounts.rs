@@ -240,3 +240,11 @@ fn check_says_if_a_profile_is_absent_or_has_no_credentials() {
             .contains("`bare`, and so the credentials from the instance's metadata")
     );
 }
+
+#[test]
+fn check_says_as_whom_an_inherited_reference_is_read() {
+    let (sandbox, _server) = with_two_accounts(who_asks);
+    let lines = sandbox.ok("DB=ref+awssecrets://db envx check -v --aws-login prod --env-refs DB");
+    assert!(lines.contains("references in the environment: aws-secret, at"));
+    assert!(lines.ends_with("with the profile `prod`\n"));
+}

@@ -92,7 +92,7 @@ fn with_no_target_the_project_chooses_or_lists_the_choices() {
     project("{ssm: /top}", "{ssm: /p}, {aws-secret: db}");
     sandbox.ok(set);
     project("{file: s.sops.yaml}", "{ssm: /p}");
-    sandbox.ok(set);
+    sandbox.sh(set).fails(0, "a source of the top level");
     assert_eq!(sandbox.loaded("-f s.sops.yaml"), ["K=1"]);
     project("{ssm: /one}, {vault: a/b}", "");
     sandbox
@@ -178,4 +178,42 @@ fn a_rule_that_reaches_outside_its_tree_gets_a_note() {
         "for name in A B; do echo 1 | envx secret set -f ~/own.yaml -r {} $name; done",
         own.trim()
     ));
+}
+
+#[test]
+fn a_variable_that_chooses_the_login_of_reads_alone_gets_a_note() {
+    let (mut sandbox, server) = with_two_accounts(who_asks);
+    sandbox.set("AWS_PROFILE", "dev");
+    let set = "envx secret set --ssm /other K --generate";
+    sandbox.write("envx.yaml", "profiles: {live: {aws-login: prod}}");
+    sandbox
+        .sh(&format!("ENVX_PROFILE=live {set}"))
+        .fails(0, "under ENVX_PROFILE a read is made");
+    sandbox.ok(&format!("ENVX_PROFILE=live {set} --aws-login dev"));
+    sandbox.write("envx.yaml", "vars: {AWS_PROFILE: prod}");
+    sandbox
+        .sh(&format!("{set} -c envx.yaml"))
+        .fails(0, "set `aws-login`");
+    assert_eq!(signers(&server, "PutParameter"), ["dev"; 3]);
+}
+
+#[test]
+fn a_profile_s_write_to_the_top_level_gets_a_note_and_includes_have_no_rank() {
+    let sandbox = Sandbox::with(&[
+        (
+            "envx.yaml",
+            "sources: [{file: all.sops.yaml}]\nprofiles: {live: {sources: [{file: live.yaml}]}, bare: {}}",
+        ),
+        (
+            "web.yaml",
+            "include: [envx.yaml]\nsources: [{file: web.sops.yaml}]",
+        ),
+    ]);
+    sandbox.ok("envx secret keygen && envx secret set -p bare A --generate");
+    sandbox
+        .sh("envx secret unset -p live A")
+        .fails(0, "all.sops.yaml: this changes a source of the top level");
+    sandbox
+        .sh("envx secret set -c web.yaml A --generate")
+        .fails(1, "several encrypted sources");
 }
