@@ -473,7 +473,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l generate -d 'Store 32 random bytes as URL-safe text, unless the name has a value'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l generate -d 'Store 32 random bytes as URL-safe text; a name that has a value is an error'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F

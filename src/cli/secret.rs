@@ -28,7 +28,7 @@ pub enum SecretCommand {
         /// The variable
         #[arg(value_parser = values::name_parser())]
         name: Name,
-        /// Store 32 random bytes as URL-safe text, unless the name has a value
+        /// Store 32 random bytes as URL-safe text; a name that has a value is an error
         #[arg(long)]
         generate: bool,
         /// Refused: an argument shows in `ps` and in the shell's history.

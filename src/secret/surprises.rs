@@ -21,8 +21,39 @@ pub fn shared_target(context: &TargetContext) -> Option<Problem> {
     })
 }
 
+/// Each sign that the project's reads go elsewhere than this write, or as someone else.
+pub fn other_login(
+    declared: &Declaration,
+    writer: &mut Destination,
+    context: &TargetContext,
+    resources: &mut Resources,
+) -> impl Iterator<Item = Problem> + use<> {
+    let unused_program = writer.through.take().map(|program| {
+        Problem::note(format!(
+            "reads go through {program}, and this write does not: it is made {writer}"
+        ))
+        .hint("if that program changes the account or the address, give envx the same ones")
+    });
+    let plan = &context.plan;
+    let is_loaded = |name: &Name| {
+        plan.steps
+            .iter()
+            .any(|step| peek::names(step).contains(name))
+    };
+    let on_loaded = resources.fetcher.take_notes_on_loaded(is_loaded);
+    let other_reader = if context.uses_project {
+        other_reader(&declared.address, writer, plan, resources)
+    } else {
+        other_reader_in_nearest_project(declared, writer, resources)
+    };
+    unused_program
+        .into_iter()
+        .chain(other_reader)
+        .chain(on_loaded)
+}
+
 /// If the highest source of `plan` that reads what is written uses another server or login.
-pub fn other_reader(
+fn other_reader(
     written: &Address,
     writer: &Destination,
     plan: &Plan,
@@ -40,7 +71,7 @@ pub fn other_reader(
 
 /// The same for a write that the project has no say in. Its profiles count only if the one in use
 /// does not read that path. A project that cannot be read has no readers.
-pub fn other_reader_in_nearest_project(
+fn other_reader_in_nearest_project(
     declared: &Declaration,
     writer: &Destination,
     resources: &mut Resources,

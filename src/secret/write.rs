@@ -7,14 +7,12 @@ use super::sops_file::EncryptedFile;
 use super::target::{Found, Target, TargetContext};
 use super::{file_change, surprises};
 use crate::keys::recipient::Recipient;
-use crate::load::peek;
 use crate::plan::Scopes;
 use crate::problem::{Problem, label};
 use crate::source::Resources;
 use crate::store::{Change, Declaration, Query};
 use crate::support::console::{self, Warnings};
 use crate::sys::fd::STDERR;
-use crate::variable::Name;
 
 /// `change` is called once the target is known to be good, since it may ask for a value.
 pub fn run(
@@ -77,30 +75,8 @@ fn to_store(
         .stores
         .destination(query, &mut resources.fetcher)
         .map_err(in_store)?;
-    let unused_program = writer.through.take().map(|program| {
-        Problem::note(format!(
-            "reads go through {program}, and this write does not: it is made {writer}"
-        ))
-        .hint("if that program changes the account or the address, give envx the same ones")
-    });
     // Before the value is asked for, so that there is time to stop.
-    let other_reader = if context.uses_project {
-        surprises::other_reader(address, &writer, &context.plan, &mut resources)
-    } else {
-        surprises::other_reader_in_nearest_project(declared, &writer, &mut resources)
-    };
-    let is_loaded = |name: &Name| {
-        context
-            .plan
-            .steps
-            .iter()
-            .any(|step| peek::names(step).contains(name))
-    };
-    let on_loaded = resources.fetcher.take_notes_on_loaded(is_loaded);
-    let notes = unused_program
-        .into_iter()
-        .chain(other_reader)
-        .chain(on_loaded);
+    let notes = surprises::other_login(declared, &mut writer, context, &mut resources);
     context.warnings.print(&Vec::from_iter(notes.map(in_store)));
 
     let change = change()?;

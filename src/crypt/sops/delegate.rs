@@ -28,29 +28,12 @@ pub fn decrypt(
         fetcher,
     }: &mut Reach,
 ) -> Result<Value, Problem> {
-    let store = match format {
-        Format::Yaml | Format::Kubernetes => "yaml",
-        Format::Json => "json",
-        Format::Dotenv => "dotenv",
-    };
-    // Decrypting needs no `.sops.yaml`, and sops fails on a broken one; 3.8 also if no rule
-    // matches.
-    let arguments = [
-        "--config",
-        "/dev/null",
-        "--decrypt",
-        "--input-type",
-        store,
-        "--output-type",
-        store,
-        "/dev/stdin",
-    ];
     let mut environment = fetcher.keyring.variables_for_sops()?;
     environment.push(("SOPS_DISABLE_VERSION_CHECK", Value::new("true")));
     let mut sops = Program {
         input: Some(Value::new(text)),
         environment,
-        ..Program::new("`sops --decrypt`", program, arguments)
+        ..Program::new("`sops --decrypt`", program, arguments(format))
     };
     let mut hint = None;
     for (kind, service) in store::key_services() {
@@ -78,6 +61,26 @@ pub fn decrypt(
             .fold(failure.problem(&job), Problem::further_hint)
     })?;
     Ok(output.unwrap_or_default())
+}
+
+fn arguments(format: Format) -> [&'static str; 8] {
+    let store = match format {
+        Format::Yaml | Format::Kubernetes => "yaml",
+        Format::Json => "json",
+        Format::Dotenv => "dotenv",
+    };
+    // Decrypting needs no `.sops.yaml`, and sops fails on a broken one; 3.8 also if no rule
+    // matches.
+    [
+        "--config",
+        "/dev/null",
+        "--decrypt",
+        "--input-type",
+        store,
+        "--output-type",
+        store,
+        "/dev/stdin",
+    ]
 }
 
 /// Reads what [`decrypt`] returned.

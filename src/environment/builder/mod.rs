@@ -315,8 +315,8 @@ impl<'a> Builder<'a> {
             if Some(value.expose()) == inherited.get(leader.name.bytes()));
         let mut replaced = leader.overrides.clone();
         replaced.retain(|origin| {
-            !origin.shares_source(&leader.origin)
-                && !(is_as_inherited && *origin == Origin::Inherited)
+            let is_unchanged = is_as_inherited && *origin == Origin::Inherited;
+            !is_unchanged && !origin.shares_source(&leader.origin)
         });
         for position in Vec::from_iter(
             followers

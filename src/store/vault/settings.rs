@@ -25,7 +25,7 @@ pub struct Token {
 
 enum TokenSource {
     Given(Option<Value>),
-    Helper(Job),
+    Helper(Box<Job>),
 }
 
 impl Settings {
@@ -195,7 +195,7 @@ impl Settings {
             )
         } else if let Some(helper) = self.token_helper()? {
             (
-                TokenSource::Helper(helper),
+                TokenSource::Helper(Box::new(helper)),
                 "the token helper's token".into(),
             )
         } else {

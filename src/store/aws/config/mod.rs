@@ -131,7 +131,7 @@ impl SharedFiles {
             // the identity that it is there.
             let has_identity = IDENTITY_KEYS.iter().any(|key| own.get(key).is_some());
             let is_shared = |key: &str| {
-                !key.starts_with("aws_") && !(has_identity && BORROWING_KEYS.contains(&key))
+                !(key.starts_with("aws_") || has_identity && BORROWING_KEYS.contains(&key))
             };
             for (key, value) in including.in_config.iter().filter(|(key, _)| is_shared(key)) {
                 profile
