@@ -9,6 +9,7 @@ use crate::environment::Inherited;
 use crate::secret::rekey::{self, Rekeying};
 use crate::secret::{diff, edit, git_setup, input, keygen, merge, target, write};
 use crate::store::Change;
+use crate::variable::Name;
 
 pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> {
     let find = |args| target::file(args, inherited);
@@ -29,6 +30,7 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
             ..
         } => change(
             target,
+            Some(name.clone()),
             &recipients.recipient,
             inherited,
             || match generate {
@@ -37,7 +39,9 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
             },
         )?,
         SecretCommand::Unset { target, name } => {
-            change(target, &[], inherited, || Ok(Change::Unset(name)))?
+            change(target, Some(name.clone()), &[], inherited, || {
+                Ok(Change::Unset(name))
+            })?
         }
         SecretCommand::Import {
             target,
@@ -46,7 +50,7 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
         } => {
             let identities = target.file.identity.clone();
             let read = || input::plain_file(plain, &identities, inherited).map(Change::Import);
-            change(target, &recipients.recipient, inherited, read)?
+            change(target, None, &recipients.recipient, inherited, read)?
         }
         SecretCommand::Edit { file, recipients } => {
             let recipients = input::recipients(&recipients.recipient)?;
@@ -88,13 +92,14 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
 
 fn change(
     ChangeArgs { file, store }: ChangeArgs,
+    name: Option<Name>,
     recipients: &[String],
     inherited: Inherited<'static>,
     change: impl FnOnce() -> Result<Change>,
 ) -> Result<()> {
     let recipients = input::recipients(recipients)?;
     write::run(
-        target::file_or_store(file, store, inherited)?,
+        target::file_or_store(file, store, name, inherited)?,
         recipients,
         change,
     )

@@ -4,7 +4,6 @@ pub mod cache;
 mod caching;
 mod locator;
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
@@ -17,6 +16,16 @@ use cache::Cache;
 pub use caching::{Secret, Usage, cached};
 pub use locator::Locator;
 
+/// A variable that a layer may set in the belief that it chooses how a store is reached.
+pub struct Lookalike {
+    pub variable: &'static str,
+    /// The value that agrees with how the store is reached.
+    pub in_use: Option<String>,
+    /// A lower layer sets it for the command alone.
+    pub lowest_layer: usize,
+    pub hint: &'static str,
+}
+
 pub struct Fetcher {
     pub inherited: Inherited<'static>,
     pub runner: JobRunner,
@@ -27,7 +36,7 @@ pub struct Fetcher {
     /// When the first of the values that were fetched expires.
     pub next_expiry: Option<SystemTime>,
     notes: Vec<Problem>,
-    notes_if_loaded: BTreeMap<&'static str, Problem>,
+    lookalikes: Vec<Lookalike>,
     login_variables: Vec<Name>,
 }
 
@@ -45,7 +54,7 @@ impl Fetcher {
             project: None,
             next_expiry: None,
             notes: Vec::new(),
-            notes_if_loaded: BTreeMap::new(),
+            lookalikes: Vec::new(),
             login_variables: Vec::new(),
         }
     }
@@ -88,20 +97,19 @@ impl Fetcher {
         }
     }
 
-    /// For a variable that would choose a store's login if it were inherited.
-    pub fn note_if_loaded(&mut self, variable: &'static str, note: Problem) {
-        self.notes_if_loaded.insert(variable, note);
+    /// Of two for one variable, the first counts.
+    pub fn watch_for(&mut self, lookalike: Lookalike) {
+        if !self
+            .lookalikes
+            .iter()
+            .any(|other| other.variable == lookalike.variable)
+        {
+            self.lookalikes.push(lookalike);
+        }
     }
 
-    /// `is_loaded` says whether a layer gives that variable another value than the inherited one.
-    pub fn take_notes_on_loaded(&mut self, is_loaded: impl Fn(&Name) -> bool) -> Vec<Problem> {
-        let notes = std::mem::take(&mut self.notes_if_loaded).into_iter();
-        let applies =
-            |variable: &str| Name::new(variable.as_bytes()).is_ok_and(|name| is_loaded(&name));
-        notes
-            .filter(|(variable, _)| applies(variable))
-            .map(|(_, note)| note)
-            .collect()
+    pub fn take_lookalikes(&mut self) -> Vec<Lookalike> {
+        std::mem::take(&mut self.lookalikes)
     }
 
     pub fn take_notes(&mut self) -> Vec<Problem> {

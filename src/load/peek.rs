@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use crate::crypt::sops::SopsFile;
-use crate::environment::Inherited;
+use crate::environment::{Environment, Inherited};
+use crate::fetch::{Fetcher, Lookalike};
 use crate::format::{self, Content, Entry, decode, detect, envdir};
-use crate::plan::{Plan, Step};
+use crate::plan::{Plan, Scopes, Step};
+use crate::problem::Problem;
 use crate::source::Source;
 use crate::source::computed::{Computed, Recipe};
 use crate::store::{Declaration, reference};
@@ -59,6 +61,43 @@ pub fn store_reads(plan: &Plan, inherited: Inherited) -> Vec<(usize, Declaration
         }
     }
     reads
+}
+
+/// For each variable that a layer sets, and that a store would have obeyed if it were inherited. With
+/// no `environment`, any value is taken to differ from the one in use.
+pub fn notes_on_logins(
+    plan: &Plan,
+    fetcher: &mut Fetcher,
+    environment: Option<&Environment>,
+) -> Vec<Problem> {
+    let note = |Lookalike {
+                    variable,
+                    in_use,
+                    lowest_layer,
+                    hint,
+                }| {
+        let name = Name::new(variable.as_bytes()).ok()?;
+        if let Some(environment) = environment {
+            let loaded = environment.get(&name).filter(|found| found.is_loaded())?;
+            if in_use.is_some_and(|text| text.as_bytes() == loaded.value.expose()) {
+                return None;
+            }
+        }
+        let scopes = Scopes::of(plan);
+        let mut steps = plan.steps.iter().enumerate();
+        steps.find(|(index, step)| {
+            scopes.at(*index).layer >= lowest_layer && names(step).contains(&name)
+        })?;
+        let cause = format!(
+            "the {variable} that is loaded is for the command, and envx reaches the store without it"
+        );
+        Some(Problem::note(cause).hint(hint))
+    };
+    fetcher
+        .take_lookalikes()
+        .into_iter()
+        .filter_map(note)
+        .collect()
 }
 
 /// An encrypted value is its ciphertext here, and a directory's entries have no value.

@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use super::advice;
 use super::file_env::{self, FromFile};
+use super::{advice, peek};
 use crate::environment::{Builder, Built, Environment, Fetched, Origin, Ticket, Unfetched};
 use crate::format::Content;
 use crate::format::{Entry, Parsed};
@@ -340,14 +340,11 @@ impl Rounds<'_> {
                 ));
             }
         }
-        let inherited = self.resources.fetcher.inherited;
-        let notes = self.resources.fetcher.take_notes_on_loaded(|name| {
-            let loaded = built
-                .environment
-                .get(name)
-                .map(|variable| variable.value.expose());
-            loaded.is_some() && loaded != inherited.get(name.bytes())
-        });
+        let notes = peek::notes_on_logins(
+            self.plan,
+            &mut self.resources.fetcher,
+            Some(&built.environment),
+        );
         self.loaded.warnings.extend(notes);
         self.loaded.warnings.extend(built.warnings);
         self.loaded.errors.extend(built.errors);

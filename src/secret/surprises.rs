@@ -6,18 +6,18 @@ use crate::load::{Loader, peek};
 use crate::plan::{Plan, Request, Scopes, Step};
 use crate::problem::Problem;
 use crate::source::{Context, Resources, Source};
-use crate::store::{Address, Change, Declaration, Destination, Query, Shape};
+use crate::store::{Change, Declaration, Destination, Query, Shape};
 use crate::support::limits;
 use crate::variable::Name;
 
 /// If the profile has sources, and the write that it was named for goes to none of them.
-pub fn shared_target(context: &TargetContext) -> Option<Problem> {
+pub fn shared_file(context: &TargetContext) -> Option<Problem> {
     let plan = &context.plan;
     let step = context.step.filter(|_| !context.was_named)?;
     let (last, _) = plan.indexed_sources().next_back()?;
     (plan.is_in_a_profile(last) && !plan.is_in_a_profile(step)).then(|| {
-        Problem::note("this changes a source of the top level, which every profile reads")
-            .hint("to change one of the profile's own, name it, as with -f")
+        Problem::note("this changes a file of the top level, which every profile reads")
+            .hint("to change one of the profile's own, name it")
     })
 }
 
@@ -35,16 +35,16 @@ pub fn other_login(
         .hint("if that program changes the account or the address, give envx the same ones")
     });
     let plan = &context.plan;
-    let is_loaded = |name: &Name| {
-        plan.steps
-            .iter()
-            .any(|step| peek::names(step).contains(name))
+    let on_loaded = peek::notes_on_logins(plan, &mut resources.fetcher, None);
+    let written = Written {
+        declared,
+        name: context.name.as_ref(),
+        writer,
     };
-    let on_loaded = resources.fetcher.take_notes_on_loaded(is_loaded);
     let other_reader = if context.uses_project {
-        other_reader(&declared.address, writer, plan, resources)
+        written.other_reader(plan, resources)
     } else {
-        other_reader_in_nearest_project(declared, writer, resources)
+        written.other_reader_in_nearest_project(resources)
     };
     unused_program
         .into_iter()
@@ -52,126 +52,119 @@ pub fn other_login(
         .chain(on_loaded)
 }
 
-/// If the highest source of `plan` that reads what is written uses another server or login.
-fn other_reader(
-    written: &Address,
-    writer: &Destination,
-    plan: &Plan,
-    resources: &mut Resources,
-) -> Option<Problem> {
-    let readers = readers(written, plan, resources);
-    let (highest, _) = readers.last()?;
-    let (_, reader) = readers
-        .iter()
-        .find(|(layer, reader)| layer == highest && !reader.is_like(writer))?;
-    Some(Problem::note(format!(
-        "this writes {writer}, and the project reads it {reader}"
-    )))
+struct Written<'a> {
+    declared: &'a Declaration,
+    name: Option<&'a Name>,
+    writer: &'a Destination,
 }
 
-/// The same for a write that the project has no say in. Its profiles count only if the one in use
-/// does not read that path. A project that cannot be read has no readers.
-fn other_reader_in_nearest_project(
-    declared: &Declaration,
-    writer: &Destination,
-    resources: &mut Resources,
-) -> Option<Problem> {
-    let (written, inherited) = (&declared.address, resources.fetcher.inherited);
-    let loader = |profile| {
-        Loader::new(
-            Request {
-                profile,
-                ..Request::default()
-            },
-            inherited,
-        )
-        .ok()
-    };
-    let profiles = loader(None)?.profiles().into_iter().map(Some);
-    let mut note = None;
-    for profile in [None].into_iter().chain(profiles) {
-        let plan = loader(profile.clone())?.plan().ok()?;
-        if readers(written, &plan, resources).is_empty() {
-            if profile.is_none()
-                && let Some(note) = unused_variable(declared, writer, &plan, resources)
-            {
-                return Some(note);
-            }
-            continue;
-        }
-        let flag = profile
-            .as_ref()
-            .map_or("-c with its file".into(), |name| format!("-p {name}"));
-        let differing = other_reader(written, writer, &plan, resources)?;
-        note.get_or_insert(differing.hint(format!("to write as the project reads, pass {flag}")));
-        if profile.is_none() {
-            break;
-        }
+impl Written<'_> {
+    /// If the highest layer of `plan` that reads it uses another server or login.
+    fn other_reader(&self, plan: &Plan, resources: &mut Resources) -> Option<Problem> {
+        let (writer, readers) = (self.writer, self.readers(plan, resources));
+        let (highest, _) = readers.last()?;
+        let (_, reader) = readers
+            .iter()
+            .find(|(layer, reader)| layer == highest && !reader.is_like(writer))?;
+        Some(Problem::note(format!(
+            "this writes {writer}, and the project reads it {reader}"
+        )))
     }
-    note
-}
 
-/// `ENVX_PROFILE` and `ENVX_CONFIG` choose the login of a read, and not that of a named store's write.
-fn unused_variable(
-    declared: &Declaration,
-    writer: &Destination,
-    plan: &Plan,
-    resources: &mut Resources,
-) -> Option<Problem> {
-    let Resources {
-        stores, fetcher, ..
-    } = resources;
-    let variables = [("ENVX_PROFILE", "-p"), ("ENVX_CONFIG", "-c")];
-    let (variable, flag) = variables
-        .into_iter()
-        .find(|(name, _)| fetcher.inherited.setting(name).is_some())?;
-    let scopes = Scopes::of(plan);
-    let reader = stores
-        .destination(
-            Query {
-                declared,
+    /// The same for a write that the project has no say in. Its profiles count only if the one in use
+    /// does not read that path. A project that cannot be read has no readers.
+    fn other_reader_in_nearest_project(&self, resources: &mut Resources) -> Option<Problem> {
+        let inherited = resources.fetcher.inherited;
+        let loader = |profile| {
+            Loader::new(
+                Request {
+                    profile,
+                    ..Request::default()
+                },
+                inherited,
+            )
+            .ok()
+        };
+        let note_for = |plan: &Plan, flag: &str, resources: &mut Resources| {
+            let note = self.other_reader(plan, resources)?;
+            Some(note.hint(format!("to write as the project reads, pass {flag}")))
+        };
+        let in_use = loader(None).and_then(|mut loader| loader.plan().ok());
+        if let Some(plan) = in_use
+            .as_ref()
+            .filter(|plan| !self.readers(plan, resources).is_empty())
+        {
+            return note_for(plan, "-c with its file", resources);
+        } else if let Some(note) = self.unused_variable(in_use.as_ref(), resources) {
+            return Some(note);
+        }
+        let mut note = None;
+        for profile in loader(None)?.profiles() {
+            let plan = loader(Some(profile.clone()))?.plan().ok()?;
+            if !self.readers(&plan, resources).is_empty() {
+                note.get_or_insert(note_for(&plan, &format!("-p {profile}"), resources)?);
+            }
+        }
+        note
+    }
+
+    /// These variables choose the login of a read, and not that of a write to a store that is named.
+    fn unused_variable(&self, plan: Option<&Plan>, resources: &mut Resources) -> Option<Problem> {
+        let Resources {
+            stores, fetcher, ..
+        } = resources;
+        let variables = [("ENVX_PROFILE", "-p"), ("ENVX_CONFIG", "-c")];
+        let (variable, flag) = variables
+            .into_iter()
+            .find(|(name, _)| fetcher.inherited.setting(name).is_some())?;
+        let reader = plan.map(Scopes::of).and_then(|scopes| {
+            let query = Query {
+                declared: self.declared,
                 scope: scopes.at_the_end(),
-            },
-            fetcher,
-        )
-        .ok()?;
-    (!reader.is_like(writer)).then(|| {
-        Problem::note(format!(
-            "this writes {writer}, and under {variable} a read is made {reader}"
-        ))
-        .hint(format!("to write as the project reads, pass {flag}"))
-    })
-}
-
-/// With their layers, lowest first.
-fn readers(
-    written: &Address,
-    plan: &Plan,
-    Resources {
-        stores, fetcher, ..
-    }: &mut Resources,
-) -> Vec<(usize, Destination)> {
-    let scopes = Scopes::of(plan);
-    let reads = peek::store_reads(plan, fetcher.inherited)
-        .into_iter()
-        .filter(|(_, read)| read.address.overlaps(written));
-    let own_notes = fetcher.take_notes();
-    let locate = |(step, read): (usize, Declaration)| {
-        let scope = scopes.at(step);
-        let reader = stores.destination(
-            Query {
-                declared: &read,
-                scope,
-            },
-            fetcher,
+            };
+            stores.destination(query, fetcher).ok()
+        });
+        let read = match reader {
+            Some(reader) if reader.is_like(self.writer) => return None,
+            Some(reader) => format!("is made {reader}"),
+            None => "would fail".into(),
+        };
+        let cause = format!(
+            "this writes {}, and under {variable} a read {read}",
+            self.writer
         );
-        Some((scope.layer, reader.ok()?))
-    };
-    let readers = reads.filter_map(locate).collect();
-    // Those about reading are not this command's to give.
-    fetcher.take_notes();
-    own_notes.into_iter().for_each(|note| fetcher.note(note));
-    readers
+        Some(Problem::note(cause).hint(format!("to write as the project reads, pass {flag}")))
+    }
+
+    /// With their layers, lowest first.
+    fn readers(&self, plan: &Plan, resources: &mut Resources) -> Vec<(usize, Destination)> {
+        let Resources {
+            stores, fetcher, ..
+        } = resources;
+        let scopes = Scopes::of(plan);
+        let reads = peek::store_reads(plan, fetcher.inherited)
+            .into_iter()
+            .filter(|(_, read)| {
+                read.address.reads(&self.declared.address, self.name) != Some(false)
+            });
+        let own_notes = fetcher.take_notes();
+        let locate = |(step, read): (usize, Declaration)| {
+            let scope = scopes.at(step);
+            let reader = stores.destination(
+                Query {
+                    declared: &read,
+                    scope,
+                },
+                fetcher,
+            );
+            Some((scope.layer, reader.ok()?))
+        };
+        let readers = reads.filter_map(locate).collect();
+        // Those about reading are not this command's to give.
+        fetcher.take_notes();
+        own_notes.into_iter().for_each(|note| fetcher.note(note));
+        readers
+    }
 }
 
 /// For each name that was written to the source at `step`, and will not load as it is.

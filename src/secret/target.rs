@@ -1,7 +1,6 @@
 //! Which encrypted file or store a command is about, and how it is reached.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::sops_file::EncryptedFile;
 use crate::cli::secret::{FileArgs, StoreArgs};
@@ -15,7 +14,7 @@ use crate::source::{Resources, Source, stored};
 use crate::store::{Address, Declaration, Settings};
 use crate::support::console::Warnings;
 use crate::support::file;
-use crate::variable::holds;
+use crate::variable::{Name, holds};
 
 pub enum Target {
     File(PathBuf),
@@ -33,6 +32,8 @@ pub struct TargetContext {
     pub plan: Plan,
     /// The project's step that reads it, if that is how it was chosen or is reached.
     pub step: Option<usize>,
+    /// `None` for an import.
+    pub name: Option<Name>,
     pub was_named: bool,
     pub uses_project: bool,
     pub warnings: Warnings,
@@ -52,6 +53,7 @@ pub fn file(args: FileArgs, inherited: Inherited<'static>) -> Result<EncryptedFi
 pub fn file_or_store(
     args: FileArgs,
     store: StoreArgs,
+    name: Option<Name>,
     inherited: Inherited<'static>,
 ) -> Result<Found, Problems> {
     let (file, was_named) = (
@@ -74,7 +76,7 @@ pub fn file_or_store(
         (Some(path), _) => (Target::File(path), None),
         (_, Some(address)) => {
             plan.steps.pop();
-            as_the_project_reads(address, &plan, inherited)
+            as_the_project_reads(address, name.as_ref(), &plan, inherited)
         }
         (None, None) => one_of_the_project(&plan).map(|(target, step)| (target, Some(step)))?,
     };
@@ -82,6 +84,7 @@ pub fn file_or_store(
     let context = TargetContext {
         plan,
         step,
+        name,
         was_named,
         uses_project,
         warnings: loader.warnings(),
@@ -149,15 +152,16 @@ fn take_typed(target: &mut Target, typed: Settings) -> Result<(), Problem> {
     Ok(())
 }
 
-/// The highest source of that very path decides, or else whatever reads a part of it.
+/// The highest source of that very path decides, or else whatever reads that name.
 fn as_the_project_reads(
     address: Address,
+    name: Option<&Name>,
     plan: &Plan,
     inherited: Inherited,
 ) -> (Target, Option<usize>) {
     let readers = peek::store_reads(plan, inherited)
         .into_iter()
-        .filter(|(_, read)| read.address.overlaps(&address));
+        .filter(|(_, read)| read.address.reads(&address, name) == Some(true));
     let is_the_same =
         |read: &Declaration| !read.address.is_reference && read.address.has_path_of(&address);
     match readers.max_by_key(|(step, read)| (is_the_same(read), *step)) {
@@ -209,11 +213,12 @@ fn one_of_the_project(plan: &Plan) -> Result<(Target, usize), Problem> {
         (None, _) => only_file.map(|path| (Target::File(path), 0)),
         (highest, next) if highest != next => Ok(writable.swap_remove(0)),
         _ => {
-            let flags: Vec<_> = writable
+            let mut flags: Vec<_> = writable
                 .iter()
                 .rev()
                 .map(|(target, _)| target.flag())
                 .collect();
+            flags.dedup();
             let are_files = writable
                 .iter()
                 .all(|(target, _)| matches!(target, Target::File(_)));
@@ -231,13 +236,6 @@ fn one_of_the_project(plan: &Plan) -> Result<(Target, usize), Problem> {
 }
 
 impl Target {
-    pub fn label(&self) -> Arc<str> {
-        match self {
-            Self::File(path) => label(path),
-            Self::Store(declared) => declared.address.label(),
-        }
-    }
-
     /// How the command line names it.
     fn flag(&self) -> String {
         match self {

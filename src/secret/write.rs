@@ -25,11 +25,12 @@ pub fn run(
         context,
         resources,
     } = found;
-    let place = target.label();
-    let shared = surprises::shared_target(&context).map(|note| note.in_source(&place));
-    context.warnings.print(shared.as_slice());
     match target {
-        Target::File(path) => Ok(to_file(path, &change()?, recipients, &context, resources)?),
+        Target::File(path) => {
+            let shared = surprises::shared_file(&context).map(|note| note.in_file(&path));
+            context.warnings.print(shared.as_slice());
+            Ok(to_file(path, &change()?, recipients, &context, resources)?)
+        }
         Target::Store(_) if !recipients.is_empty() => {
             Err(Problem::new("-r is for an encrypted file, and not for a store").into())
         }

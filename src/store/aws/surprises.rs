@@ -3,7 +3,7 @@
 use super::caller::{Caller, Named};
 use super::config::REGIONS;
 use super::service::profile::PROFILES;
-use crate::fetch::Fetcher;
+use crate::fetch::{Fetcher, Lookalike};
 use crate::problem::{Problem, printable};
 use crate::store::{Address, Scope};
 
@@ -11,6 +11,7 @@ impl Caller<'_> {
     /// Whoever adds an `aws-profile` above the `layer` that chose this login expects it to replace
     /// the login, and it replaces only the command's credentials.
     pub fn note_higher_profile(&mut self, layer: usize, scope: Scope, fetcher: &mut Fetcher) {
+        self.watch_for_profile(layer + 1, fetcher);
         let higher = scope
             .neighbours
             .iter()
@@ -38,16 +39,20 @@ impl Caller<'_> {
             ));
         }
         if self.profile.is_none() {
-            let note = Problem::note(
-                "the AWS_PROFILE that is loaded is for the command, and envx reaches AWS without it",
-            );
-            fetcher.note_if_loaded(
-                "AWS_PROFILE",
-                note.hint("to choose the account for envx, set `aws-login`"),
-            );
+            self.watch_for_profile(0, fetcher);
         } else if self.region.is_none() {
             self.note_region_of_other_keys(fetcher);
         }
+    }
+
+    fn watch_for_profile(&self, lowest_layer: usize, fetcher: &mut Fetcher) {
+        let named = self.profile.map(|profile| profile.name.into());
+        fetcher.watch_for(Lookalike {
+            variable: "AWS_PROFILE",
+            in_use: named.or_else(|| fetcher.inherited.text("AWS_PROFILE")),
+            lowest_layer,
+            hint: "to choose the account for envx, set `aws-login` in the same layer",
+        });
     }
 
     /// aws-vault and envx itself give a command keys with their region, which then beats the region of

@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::{Scheme, Service, Settings, Shape, StoreOption};
 use crate::job::DEFAULT_TIMEOUT;
 use crate::problem::{Problem, printable};
+use crate::variable::Name;
 
 #[derive(Clone)]
 pub struct Address {
@@ -46,9 +47,9 @@ impl Address {
         self.service == other.service && self.segments().eq(other.segments())
     }
 
-    /// Whether a write to one can change what the other reads. Only a flat source takes in the
-    /// paths below it.
-    pub fn overlaps(&self, other: &Self) -> bool {
+    /// Whether this reads what is written to `written` under `name`. Only a flat source takes in the
+    /// paths below it, which then become part of the name. `None` if it depends on the name.
+    pub fn reads(&self, written: &Self, name: Option<&Name>) -> Option<bool> {
         let is_flat = self
             .service
             .source
@@ -56,9 +57,25 @@ impl Address {
             .is_some_and(|form| matches!(form.shape, Shape::Flat));
         let is_on_one_branch = self
             .segments()
-            .zip(other.segments())
+            .zip(written.segments())
             .all(|(ours, theirs)| ours == theirs);
-        self.has_path_of(other) || self.service == other.service && is_flat && is_on_one_branch
+        if self.service != written.service || !is_flat || !is_on_one_branch {
+            return Some(self.has_path_of(written));
+        }
+        let below = Vec::from_iter(self.segments().skip(written.segments().count()));
+        if below.is_empty() {
+            return Some(!self.is_reference);
+        }
+        let as_name = |text: &str| text.to_ascii_uppercase().replace(['-', '.'], "_");
+        let (below, name) = (
+            as_name(&below.join("_")),
+            as_name(&String::from_utf8_lossy(name?.bytes())),
+        );
+        Some(if self.is_reference {
+            name == below
+        } else {
+            name.starts_with(&(below + "_"))
+        })
     }
 
     /// As for vals, an empty one is not given.

@@ -1,6 +1,6 @@
 //! Requests to one Vault, as one identity. The threads of several calls share it.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::kv::Mount;
 use super::session::{Credential, Session};
@@ -20,6 +20,8 @@ pub struct Client {
     pub settings: Settings,
     pub session: Mutex<Session>,
     pub mounts: Mutex<Vec<Mount>>,
+    /// Known after the first reply.
+    pub own_token_is_replaced: OnceLock<bool>,
     headers: Vec<(String, Value)>,
     /// Those of `VAULT_HEADERS`, which may be a gateway's secret.
     own_header_values: Vec<Value>,
@@ -59,6 +61,7 @@ impl Client {
             settings,
             session: Mutex::default(),
             mounts: Mutex::default(),
+            own_token_is_replaced: OnceLock::new(),
             headers,
             own_header_values,
             http: settings.http_client()?,
@@ -76,6 +79,10 @@ impl Client {
         let request = self.request(method, path, body)?;
         let token = self.token(deadline)?;
         let reply = self.send(request.clone(), token.as_ref(), deadline)?;
+        if let Credential::Token(Some(_)) = self.credential {
+            self.own_token_is_replaced
+                .get_or_init(|| self.has_its_token_replaced(&reply, deadline));
+        }
         if reply.status == 403 && token.is_some_and(|token| self.has_lost(&token, deadline)) {
             return self.send(request, self.token(deadline)?.as_ref(), deadline);
         }

@@ -14,7 +14,7 @@ use std::time::{Duration, SystemTime};
 use super::aws::Aws;
 use super::http::Url;
 use super::{Destination, KeyKeeper, Place, Query, Scope, Store, StoreKind};
-use crate::fetch::Fetcher;
+use crate::fetch::{Fetcher, Lookalike};
 use crate::job::{Call, Unread};
 use crate::problem::Problem;
 use crate::variable::Name;
@@ -72,6 +72,18 @@ impl Store for Vault {
     ) -> Result<Box<dyn Place + 'a>, Unread> {
         let login = Login::chosen(&[&query.declared.settings, query.scope.settings]);
         self.withhold_login_variable(login.as_ref(), fetcher);
+        let own_token = login.is_none().then_some("VAULT_TOKEN");
+        for variable in ["VAULT_ADDR", "VAULT_NAMESPACE"]
+            .into_iter()
+            .chain(own_token)
+        {
+            fetcher.watch_for(Lookalike {
+                variable,
+                in_use: self.settings.text(variable),
+                lowest_layer: query.scope.layer + 1,
+                hint: "for envx, export it, or set `vault-login`; for the command alone, set it in the source's layer",
+            });
+        }
         let route = Route {
             address: self.settings.address()?,
             login,
@@ -86,6 +98,7 @@ impl Store for Vault {
 
     /// A login's token is kept, since its proof may have been good for one use.
     fn pause(&mut self, fetcher: &mut Fetcher) -> Option<SystemTime> {
+        self.note_replaced_token(fetcher);
         let mut kept = Vec::<Arc<Client>>::new();
         for client in self
             .clients
@@ -113,6 +126,7 @@ impl Store for Vault {
     }
 
     fn close(&mut self, fetcher: &mut Fetcher) {
+        self.note_replaced_token(fetcher);
         self.clients
             .drain(..)
             .for_each(|client| log_out(client, fetcher));
@@ -124,6 +138,22 @@ impl Store for Vault {
 }
 
 impl Vault {
+    fn note_replaced_token(&self, fetcher: &mut Fetcher) {
+        if self
+            .clients
+            .iter()
+            .any(|client| client.own_token_is_replaced.get() == Some(&true))
+        {
+            let title = self.settings.token_title();
+            let note = Problem::note(format!(
+                "Vault was reached as a proxy, which put its own token in place of {title}"
+            ));
+            fetcher.note(note.hint(
+                "if that is meant, give envx no token; or else give it the address of Vault itself",
+            ));
+        }
+    }
+
     fn withhold_login_variable(&self, login: Option<&Login>, fetcher: &mut Fetcher) {
         let variable = login.and_then(|login| login.variable(self.settings));
         if let Some(name) = variable.and_then(|name| Name::new(name.as_bytes()).ok()) {

@@ -142,8 +142,7 @@ impl Client {
         }
         if self.has_its_token_replaced(&reply, deadline) {
             let problem = Problem::new(format!(
-                "the proxy at {} puts its own token in place of that from {}",
-                reply.origin,
+                "a proxy puts its own token in place of that from {}",
                 login.title()
             ));
             return Ok(Session::Refused(problem.hint(
@@ -166,12 +165,12 @@ impl Client {
 
     /// Only Vault's own proxy sends that header. The test is a token that cannot be valid, since the
     /// real one may have few uses. Behind such a proxy, a revocation would end the proxy's token.
-    fn has_its_token_replaced(&self, login: &Reply, deadline: &Deadline) -> bool {
+    pub fn has_its_token_replaced(&self, earlier: &Reply, deadline: &Deadline) -> bool {
         let invalid = Token {
             text: Value::new("envx-invalid"),
             origin: String::new(),
         };
-        login.header("x-cache").is_some()
+        earlier.header("x-cache").is_some()
             && self
                 .look_up(&invalid, deadline)
                 .is_ok_and(|reply| reply.is_success())

@@ -138,6 +138,9 @@ api_proxy {{ use_auto_auth_token = \"force\" }}\nlistener \"tcp\" {{\n address =
         sandbox.ok("envx get --vault secret/app A 2>/dev/null; true") == "1"
     });
     sandbox.sh(APPROLE).fails(1, "puts its own token in place");
+    sandbox
+        .sh("VAULT_TOKEN=mine envx get --vault secret/app A")
+        .fails(0, "in place of the token in VAULT_TOKEN");
     sandbox.write("envx.yaml", "sources: [{vault: secret/app, cache: 1h}]");
     let output = sandbox.sh("envx get A; ls ~/.cache/envx 2>/dev/null; true");
     assert_eq!(output.fails(0, "cannot see whose login").text(), "1");

@@ -192,6 +192,10 @@ fn what_looks_as_if_it_chose_the_account_and_does_not_gets_a_note() {
             "set `aws-login`",
         ),
         (
+            "aws-login: dev\nsources: [{ssm: /a}]\nprofiles: {p: {vars: {AWS_PROFILE: prod}}}",
+            "set `aws-login`",
+        ),
+        (
             "profiles: {p: {vars: {WHO: {ref: 'ref+awssecrets://db?profile='}}}}",
             "`profile` is empty",
         ),
@@ -202,6 +206,7 @@ fn what_looks_as_if_it_chose_the_account_and_does_not_gets_a_note() {
     for project in [
         "sources: [{ssm: /a}]\nprofiles: {p: {aws-login: dev, sources: [{aws-profile: prod}]}}",
         "sources: [{ssm: /a}]\nprofiles: {p: {vars: {AWS_PROFILE: dev}}}",
+        "sources: [{ssm: /a}]\nprofiles: {p: {aws-login: dev, vars: {AWS_PROFILE: prod}}}",
     ] {
         sandbox.write("envx.yaml", project);
         assert_eq!(sandbox.ok("envx get -p p WHO"), "dev");

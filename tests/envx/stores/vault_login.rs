@@ -169,3 +169,16 @@ fn the_mask_hides_an_inherited_login() {
         "***\nroot\n"
     );
 }
+
+#[test]
+fn a_token_that_a_profile_sets_is_not_used_and_a_note_says_so() {
+    let (sandbox, _server) = super::vault_with(json!({"app": {"A": "1"}}));
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{vault: secret/app}]\nvars: {VAULT_TOKEN: app}\nprofiles: {bob: {vars: {VAULT_TOKEN: bob}}}",
+    );
+    assert_eq!(sandbox.ok("envx get A"), "1");
+    sandbox
+        .sh("envx get -p bob A")
+        .fails(0, "the VAULT_TOKEN that is loaded is for the command");
+}

@@ -47,7 +47,7 @@ fn a_write_as_someone_else_than_the_project_reads_gets_a_note() {
     for (project, fix) in [
         ("sources: [{aws-profile: prod}, {ssm: /a/}]", "pass -c"),
         (
-            "vars: {K: {ref: 'ref+awsssm://a/K?profile=prod'}}",
+            "vars: {K: {ref: 'ref+awsssm://a/who?profile=prod'}}",
             "pass -c",
         ),
         (
@@ -92,7 +92,7 @@ fn with_no_target_the_project_chooses_or_lists_the_choices() {
     project("{ssm: /top}", "{ssm: /p}, {aws-secret: db}");
     sandbox.ok(set);
     project("{file: s.sops.yaml}", "{ssm: /p}");
-    sandbox.sh(set).fails(0, "a source of the top level");
+    sandbox.sh(set).fails(0, "a file of the top level");
     assert_eq!(sandbox.loaded("-f s.sops.yaml"), ["K=1"]);
     project("{ssm: /one}, {vault: a/b}", "");
     sandbox
@@ -190,11 +190,14 @@ fn a_variable_that_chooses_the_login_of_reads_alone_gets_a_note() {
         .sh(&format!("ENVX_PROFILE=live {set}"))
         .fails(0, "under ENVX_PROFILE a read is made");
     sandbox.ok(&format!("ENVX_PROFILE=live {set} --aws-login dev"));
+    sandbox
+        .sh(&format!("ENVX_PROFILE=typo {set}"))
+        .fails(0, "a read would fail");
     sandbox.write("envx.yaml", "vars: {AWS_PROFILE: prod}");
     sandbox
         .sh(&format!("{set} -c envx.yaml"))
         .fails(0, "set `aws-login`");
-    assert_eq!(signers(&server, "PutParameter"), ["dev"; 3]);
+    assert_eq!(signers(&server, "PutParameter"), ["dev"; 4]);
 }
 
 #[test]
@@ -212,8 +215,30 @@ fn a_profile_s_write_to_the_top_level_gets_a_note_and_includes_have_no_rank() {
     sandbox.ok("envx secret keygen && envx secret set -p bare A --generate");
     sandbox
         .sh("envx secret unset -p live A")
-        .fails(0, "all.sops.yaml: this changes a source of the top level");
+        .fails(0, "all.sops.yaml: this changes a file of the top level");
     sandbox
         .sh("envx secret set -c web.yaml A --generate")
         .fails(1, "several encrypted sources");
+}
+
+#[test]
+fn what_reads_only_a_neighbour_has_no_say_in_a_write() {
+    let (sandbox, server) = with_two_accounts(who_asks);
+    sandbox.write(
+        "envx.yaml",
+        "aws-login: dev\nsources: [{ssm: /a/below, aws-login: prod}]
+vars: {DB: {ref: 'ref+awsssm://a/db-url?profile=prod'}}",
+    );
+    for name in ["K", "DB_URL", "DB"] {
+        sandbox.ok(&format!(
+            "envx secret set -c envx.yaml --ssm /a/ {name} --generate"
+        ));
+    }
+    sandbox
+        .sh("echo K=1 | envx secret import -c envx.yaml --ssm /a/ -")
+        .fails(0, "the project reads it");
+    assert_eq!(
+        signers(&server, "PutParameter"),
+        ["dev", "prod", "dev", "dev"]
+    );
 }
