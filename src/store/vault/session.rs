@@ -163,7 +163,7 @@ impl Client {
         }))
     }
 
-    /// Only Vault's own proxy sends that header. The test is a token that cannot be valid, since the
+    /// A Vault Proxy marks its replies with `x-cache`. The test is a token that cannot be valid, since the
     /// real one may have few uses. Behind such a proxy, a revocation would end the proxy's token.
     pub fn has_its_token_replaced(&self, earlier: &Reply, deadline: &Deadline) -> bool {
         let invalid = Token {
