@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import output
+from measure import ENVIRONMENT, output
 
 BINARIES = [os.path.abspath(path) for path in sys.argv[1:]]
 FILES = {
@@ -19,9 +19,11 @@ FILES = {
     "a.json": '{"A": "1", "B": 2}',
     "a.yaml": "# note\nA: 1\nb:\n  c: '2'\nD: \"3\"\n",
     "envx.yaml": "sources:\n  - file: a.env\nvars:\n  A: 1\n",
+    "cached.yaml": "sources: [{aws-profile: a, cache: 1h}]",
+    ".aws/credentials": "[a]\naws_access_key_id = 1\naws_secret_access_key = 2\n",
 }
 # The commonest first, so that each run's functions lie as close together as they can.
-RUNS = ["--no-config -e A=1", "-s --no-config", "-d d", "-f a.env", "-f a.json", "-f a.yaml", ""]
+RUNS = ["--no-config -e A=1", "-s --no-config", "-d d", "-f a.env", "-f a.json", "-f a.yaml", "", "-c cached.yaml"]
 # No profile has these: exec does not return, and valgrind hides the vDSO, which the rest set up.
 UNSEEN = ["execve", "_dl_new_object", "_dl_setup_hash", "_dl_lookup_symbol_x", "__strcmp_avx2"]
 UNSEEN += ["pthread_mutex_lock", "pthread_mutex_unlock"]
@@ -71,9 +73,13 @@ def patterns(name, members):
 
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
-    os.mkdir("d")
     for path, text in FILES.items():
+        Path(path).parent.mkdir(exist_ok=True)
         Path(path).write_text(text)
+    # The user's own keys, cache and AWS settings must stay out of this.
+    ENVIRONMENT.update(HOME=scratch, ENVX_AWS_CLIENT="builtin")
+    output(BINARIES[0], "secret", "keygen")
+    output(BINARIES[0], "exec", "-c", "cached.yaml", "--", "/bin/true")
     members = libc_members()
     lines = dict.fromkeys(pattern for name in UNSEEN for pattern in patterns(name, members))
     for options in RUNS:
