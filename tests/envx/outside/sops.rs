@@ -70,7 +70,8 @@ fn every_type_and_rule_reads_as_sops_decrypts_it() {
         "encrypted_regex: ^(db|list)$",
         "unencrypted_regex: ^(int|float|tiny|bool|time|key)$",
         "encrypted_comment_regex: (inner|second)",
-        "unencrypted_comment_regex: (top|beside|first)",
+        // sops refuses a pattern that matches a ciphertext, and base64 can hold `top`.
+        "unencrypted_comment_regex: (^| )(top|beside|first)",
         "encrypted_regex: ^db$, mac_only_encrypted: true",
     ] {
         sandbox.write(
