@@ -25,7 +25,7 @@ fn is_about_a_source(option: &&StoreOption) -> bool {
 
 /// Nothing gets a source's credentials here, so its flag only chooses the login.
 fn login_aliases() -> impl Iterator<Item = (&'static str, &'static StoreOption)> {
-    store::services().filter_map(|service| match service.source.as_ref()?.shape {
+    store::services().filter_map(|service| match service.shape()? {
         Shape::Credentials(option) => Some((service.name, option)),
         Shape::Tree | Shape::Flat => None,
     })

@@ -13,7 +13,7 @@ use crate::variable::Name;
 /// If the profile has sources, and the write that it was named for goes to none of them.
 pub fn shared_file(context: &TargetContext) -> Option<Problem> {
     let plan = &context.plan;
-    let step = context.step.filter(|_| !context.was_named)?;
+    let step = context.chosen_step()?;
     let (last, _) = plan.indexed_sources().next_back()?;
     (plan.is_in_a_profile(last) && !plan.is_in_a_profile(step)).then(|| {
         Problem::note("this changes a file of the top level, which every profile reads")
@@ -42,7 +42,7 @@ pub fn other_login(
         writer,
     };
     let other_reader = if context.uses_project {
-        written.other_reader(plan, resources)
+        written.other_reader(&written.readers(plan, resources))
     } else {
         written.other_reader_in_nearest_project(resources)
     };
@@ -59,9 +59,9 @@ struct Written<'a> {
 }
 
 impl Written<'_> {
-    /// If the highest layer of `plan` that reads it uses another server or login.
-    fn other_reader(&self, plan: &Plan, resources: &mut Resources) -> Option<Problem> {
-        let (writer, readers) = (self.writer, self.readers(plan, resources));
+    /// If the highest layer among `readers` uses another server or login.
+    fn other_reader(&self, readers: &[(usize, Destination)]) -> Option<Problem> {
+        let writer = self.writer;
         let (highest, _) = readers.last()?;
         let (_, reader) = readers
             .iter()
@@ -85,24 +85,25 @@ impl Written<'_> {
             )
             .ok()
         };
-        let note_for = |plan: &Plan, flag: &str, resources: &mut Resources| {
-            let note = self.other_reader(plan, resources)?;
-            Some(note.hint(format!("to write as the project reads, pass {flag}")))
+        let note_for = |readers: &[_], flag: &str| {
+            Some(self.other_reader(readers)?.hint(advice_to_pass(flag)))
         };
         let in_use = loader(None).and_then(|mut loader| loader.plan().ok());
-        if let Some(plan) = in_use
+        let readers = in_use
             .as_ref()
-            .filter(|plan| !self.readers(plan, resources).is_empty())
-        {
-            return note_for(plan, "-c with its file", resources);
+            .map(|plan| self.readers(plan, resources))
+            .unwrap_or_default();
+        if !readers.is_empty() {
+            return note_for(&readers, "-c with its file");
         } else if let Some(note) = self.unused_variable(in_use.as_ref(), resources) {
             return Some(note);
         }
         let mut note = None;
         for profile in loader(None)?.profiles() {
             let plan = loader(Some(profile.clone()))?.plan().ok()?;
-            if !self.readers(&plan, resources).is_empty() {
-                note.get_or_insert(note_for(&plan, &format!("-p {profile}"), resources)?);
+            let readers = self.readers(&plan, resources);
+            if !readers.is_empty() {
+                note.get_or_insert(note_for(&readers, &format!("-p {profile}"))?);
             }
         }
         note
@@ -133,7 +134,7 @@ impl Written<'_> {
             "this writes {}, and under {variable} a read {read}",
             self.writer
         );
-        Some(Problem::note(cause).hint(format!("to write as the project reads, pass {flag}")))
+        Some(Problem::note(cause).hint(advice_to_pass(flag)))
     }
 
     /// With their layers, lowest first.
@@ -165,6 +166,10 @@ impl Written<'_> {
         own_notes.into_iter().for_each(|note| fetcher.note(note));
         readers
     }
+}
+
+fn advice_to_pass(flag: &str) -> String {
+    format!("to write as the project reads, pass {flag}")
 }
 
 /// For each name that was written to the source at `step`, and will not load as it is.
@@ -235,12 +240,6 @@ fn stored_names(source: &Source, mut context: Context) -> Vec<Name> {
     let Resources {
         stores, fetcher, ..
     } = context.resources;
-    let shape = declared
-        .address
-        .service
-        .source
-        .as_ref()
-        .map(|form| form.shape);
     let destination = stores.destination(
         Query {
             declared,
@@ -248,8 +247,10 @@ fn stored_names(source: &Source, mut context: Context) -> Vec<Name> {
         },
         fetcher,
     );
-    if matches!(shape, Some(Shape::Credentials(_)))
-        || !destination.is_ok_and(|place| !place.spends_a_login)
+    if matches!(
+        declared.address.service.shape(),
+        Some(Shape::Credentials(_))
+    ) || !destination.is_ok_and(|place| !place.spends_a_login)
     {
         return Vec::new();
     }

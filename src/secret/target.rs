@@ -39,6 +39,13 @@ pub struct TargetContext {
     pub warnings: Warnings,
 }
 
+impl TargetContext {
+    /// The step of a target that the project chose, and not the command line.
+    pub fn chosen_step(&self) -> Option<usize> {
+        self.step.filter(|_| !self.was_named)
+    }
+}
+
 /// That of `-f`, or else the project's one encrypted source.
 pub fn file(args: FileArgs, inherited: Inherited<'static>) -> Result<EncryptedFile, Problems> {
     let named = args.file.clone();

@@ -107,7 +107,7 @@ fn to_store(
 }
 
 fn unseen(change: &Change, context: &TargetContext, resources: &mut Resources) -> Vec<Problem> {
-    let step = context.step.filter(|_| !context.was_named);
+    let step = context.chosen_step();
     step.map(|step| surprises::unseen(change, &context.plan, step, resources))
         .unwrap_or_default()
 }

@@ -40,7 +40,7 @@ impl Reader for Address {
     }
 
     fn precedence(&self) -> Precedence {
-        match self.service.source.as_ref().map(|form| form.shape) {
+        match self.service.shape() {
             Some(Shape::Credentials(_)) => Precedence::AlwaysApplies,
             _ => Precedence::YieldsToInherited,
         }

@@ -8,6 +8,7 @@ use super::client::endpoint::{Service, region_in};
 use super::client::operation::Operation;
 use super::client::{Client, installation, program};
 use super::config::chain::{Provider, Step};
+use super::config::profile_title;
 use super::login::{Login, Route, instance_region};
 use super::service::profile::{self, PROFILES};
 use super::{Aws, options};
@@ -62,7 +63,7 @@ impl<'a> Named<'a> {
     }
 
     pub fn title(self) -> String {
-        format!("the profile `{}`", printable(self.name.as_bytes()))
+        profile_title(self.name)
     }
 }
 

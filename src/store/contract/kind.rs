@@ -37,6 +37,11 @@ impl PartialEq for Service {
 }
 
 impl Service {
+    /// `None` for one that only references can name.
+    pub fn shape(&self) -> Option<Shape> {
+        Some(self.source.as_ref()?.shape)
+    }
+
     pub fn write_help(&self) -> Option<&'static str> {
         self.source.as_ref()?.write_help
     }

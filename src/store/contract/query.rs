@@ -50,11 +50,7 @@ impl Address {
     /// Whether this reads what is written to `written` under `name`. Only a flat source takes in the
     /// paths below it, which then become part of the name. `None` if it depends on the name.
     pub fn reads(&self, written: &Self, name: Option<&Name>) -> Option<bool> {
-        let is_flat = self
-            .service
-            .source
-            .as_ref()
-            .is_some_and(|form| matches!(form.shape, Shape::Flat));
+        let is_flat = matches!(self.service.shape(), Some(Shape::Flat));
         let is_on_one_branch = self
             .segments()
             .zip(written.segments())
@@ -66,15 +62,14 @@ impl Address {
         if below.is_empty() {
             return Some(!self.is_reference);
         }
-        let as_name = |text: &str| text.to_ascii_uppercase().replace(['-', '.'], "_");
-        let (below, name) = (
-            as_name(&below.join("_")),
-            as_name(&String::from_utf8_lossy(name?.bytes())),
-        );
+        let name = name?.upper();
+        let Ok(below) = Name::new(below.join("_").as_bytes()).map(|below| below.upper()) else {
+            return Some(false);
+        };
         Some(if self.is_reference {
             name == below
         } else {
-            name.starts_with(&(below + "_"))
+            name.bytes().starts_with(below.with_suffix("_").bytes())
         })
     }
 

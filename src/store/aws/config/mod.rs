@@ -44,8 +44,12 @@ impl Profile {
     }
 
     pub fn title(&self) -> String {
-        format!("the profile `{}`", printable(self.name.as_bytes()))
+        profile_title(&self.name)
     }
+}
+
+pub fn profile_title(name: &str) -> String {
+    format!("the profile `{}`", printable(name.as_bytes()))
 }
 
 pub struct SharedFiles {
