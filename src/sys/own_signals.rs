@@ -10,6 +10,10 @@ use super::{platform, process};
 
 /// Ends this process by `signal`, without a core dump. PID 1 cannot die so, and exits with 128+n.
 pub fn die_by(signal: Signal) -> ! {
+    // An emulator such as qemu-user sends the signal again and waits for it, for ever.
+    if process::is_pid_1() {
+        exit_as_if_killed(signal.0);
+    }
     let _ = nix::sys::resource::setrlimit(nix::sys::resource::Resource::RLIMIT_CORE, 0, 0);
     platform::forbid_core_dump();
     let _default = SavedAction::defaulting(signal);

@@ -152,6 +152,19 @@ fn pid_1_forwards_a_term_from_outside_and_exits_with_128_plus_n() {
 }
 
 #[test]
+#[ignore = "needs root and qemu-user-static"]
+fn pid_1_ends_under_an_emulator() {
+    let sandbox = Sandbox::new();
+    let qemu = format!("qemu-{}-static", std::env::consts::ARCH);
+    let mut job = sandbox.start(&format!(
+        "{AS_PID_1} {qemu} ../bin/envx exec -s sh -c 'echo $PPID; exec sleep 100'"
+    ));
+    assert_eq!(job.stdout().line(), "1");
+    send(Signal::TERM, only_child(job.pid()));
+    assert_eq!(job.wait(), Ending::Exited(128 + 15));
+}
+
+#[test]
 #[ignore = "needs root"]
 fn pid_1_can_be_ended_while_it_loads() {
     let sandbox = Sandbox::new();
