@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use position::Position;
-pub use wording::{label, printable, suggestion};
+pub use wording::{label, printable, shell_word, some_of, suggestion};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
@@ -104,6 +104,12 @@ impl Problem {
         self.hint(both.unwrap_or(hint))
     }
 
+    /// The same, for one that matters more.
+    pub fn first_hint(self, hint: String) -> Self {
+        let both = self.hint.as_ref().map(|second| format!("{hint}; {second}"));
+        self.hint(both.unwrap_or(hint))
+    }
+
     pub fn relaying(mut self, output: &[u8]) -> Self {
         let lines = output
             .split(|byte| *byte == b'\n')
@@ -167,6 +173,14 @@ impl Problems {
                 .map(|problem| problem.in_source(source))
                 .collect(),
         )
+    }
+
+    pub fn with_each_hint_once(mut self) -> Self {
+        let mut seen = std::collections::HashSet::new();
+        for problem in self.0.iter_mut().rev() {
+            problem.hint.take_if(|hint| !seen.insert(hint.clone()));
+        }
+        self
     }
 
     pub fn into_first(self) -> Problem {

@@ -1,6 +1,6 @@
 //! Puts users' own words into a message.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::Arc;
@@ -37,6 +37,32 @@ fn steers_text(character: char) -> bool {
         character,
         '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}'
     )
+}
+
+/// For a hint that the user will paste into a shell.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |letter: char| letter.is_alphanumeric() || "-_./:=,@+…".contains(letter);
+    if !text.is_empty() && text.chars().all(is_plain) {
+        text.into()
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    }
+}
+
+/// The first few, and how many more there are.
+pub fn some_of(names: impl IntoIterator<Item: Display>) -> String {
+    let mut names = names.into_iter();
+    let mut shown: Vec<_> = names
+        .by_ref()
+        .take(10)
+        .map(|name| name.to_string())
+        .collect();
+    shown.extend(
+        Some(names.count())
+            .filter(|more| *more > 0)
+            .map(|more| format!("and {more} more")),
+    );
+    shown.join(", ")
 }
 
 /// The hint for a mistyped `word`: the nearest of `known`, or all of them.

@@ -1,10 +1,10 @@
 //! Whole files and pipes, within the size limit.
 
 use std::collections::HashMap;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::os::fd::AsFd;
-use std::os::unix::fs::FileTypeExt;
-use std::path::{Path, PathBuf};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::{Component, Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{io, thread};
@@ -116,6 +116,39 @@ pub fn read_path(path: &Path) -> Result<Value, Problem> {
         .read(path, false)
         .map(Option::unwrap_or_default)
         .map_err(|problem| problem.in_file(path))
+}
+
+/// For a look at a file that nobody named: `None` unless it is a regular one that can be read.
+pub fn read_if_regular(path: &Path) -> Option<Value> {
+    // Opening a FIFO, even without waiting, would wake its writer.
+    let length = path.metadata().ok().filter(Metadata::is_file)?.len();
+    read_bounded(File::open(path).ok()?, length).ok()
+}
+
+/// Without `.` and `..`. It need not exist, and keeps its links unless a `..` follows them.
+pub fn absolute(path: &Path) -> Result<PathBuf, Problem> {
+    let full = std::path::absolute(path)
+        .map_err(|error| Problem::system("cannot make this path absolute", error))?;
+    let mut absolute = PathBuf::new();
+    for component in full.components() {
+        if component == Component::ParentDir {
+            absolute = absolute.canonicalize().unwrap_or(absolute);
+            absolute.pop();
+        } else {
+            absolute.push(component);
+        }
+    }
+    Ok(absolute)
+}
+
+/// Whether both exist, and are one file or directory.
+pub fn is_same(one: &Path, other: &Path) -> bool {
+    let identity = |path: &Path| {
+        path.metadata()
+            .map(|status| (status.dev(), status.ino()))
+            .ok()
+    };
+    identity(one).is_some_and(|one| Some(one) == identity(other))
 }
 
 pub fn is_fifo(path: &Path) -> bool {

@@ -7,6 +7,7 @@ pub mod console;
 pub mod duration;
 pub mod file;
 pub mod git;
+pub mod index;
 pub mod limits;
 pub mod prompt;
 pub mod shell_words;
