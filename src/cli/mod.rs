@@ -10,12 +10,12 @@ mod values;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::variable::Name;
 pub use options::{Options, RunOptions};
 use secret::SecretCommand;
-pub use usage::{Usage, definition, parse};
+pub use usage::{Usage, definition, parse, split_shebang};
 
 const EXEC_EXAMPLES: &str = "\
 Examples:
@@ -133,7 +133,7 @@ pub struct ExportArgs {
     #[arg(long, value_enum, default_value_t = ExportFormat::Sh)]
     pub format: ExportFormat,
     /// Write here, atomically and with mode 0600, instead of to standard output
-    #[arg(short, long, value_name = "PATH", required_if_eq("format", "envdir"))]
+    #[arg(short, long, value_name = "PATH", required_if_eq("format", "envdir"), action = ArgAction::Append)]
     pub output: Option<PathBuf>,
 }
 

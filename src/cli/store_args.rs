@@ -2,7 +2,7 @@
 
 use clap::builder::NonEmptyStringValueParser;
 use clap::error::ErrorKind;
-use clap::{Arg, ArgGroup, ArgMatches, Args, Command, Error, FromArgMatches};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command, Error, FromArgMatches};
 
 use super::options::{store_arg, typed_settings};
 use crate::store::{self, Address, Settings, Shape, StoreOption};
@@ -90,6 +90,7 @@ impl Args for StoreArgs {
             Some(
                 arg.help(form.write_help?)
                     .value_parser(NonEmptyStringValueParser::new())
+                    .action(ArgAction::Append)
                     .group("target"),
             )
         });

@@ -4,13 +4,15 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{CommandFactory, FromArgMatches};
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
 use super::correction;
 use super::options;
 use super::secret::SecretCommand;
 use super::{Cli, Command, ExecArgs, Options};
 use crate::problem::{Problem, printable};
+use crate::store;
+use crate::support::shell_words;
 
 /// Text to print instead of running a command.
 pub enum Usage {
@@ -54,6 +56,33 @@ fn parse_exec(mut words: &[&[u8]]) -> Option<(Command, Options)> {
     Some((Command::Exec(ExecArgs { command }), options))
 }
 
+/// Linux passes all that follows the program in a `#!` line as one argument, and then the script.
+pub fn split_shebang(arguments: Vec<&'static [u8]>) -> Result<Vec<&'static [u8]>, Problem> {
+    let [program, line, script @ ..] = &arguments[..] else {
+        return Ok(arguments);
+    };
+    let starts_with = |name: &&[u8]| matches!(line.strip_prefix(*name), Some([b' ' | b'\t', ..]));
+    if script.is_empty() || ![&b"exec"[..], b"run", b"envdir"].iter().any(starts_with) {
+        return Ok(arguments);
+    }
+    let words = shell_words::split(line)
+        .ok_or_else(|| Problem::new("the script's #! line has an open quote"))?
+        .words;
+    let words: Vec<&[u8]> = words.into_iter().map(|word| &*word.leak()).collect();
+    // The script would be the command, and start envx again for ever.
+    let names_no_interpreter = match words[..] {
+        [b"envdir", _] => true,
+        _ => parse(&[&[*program], &words[..], &[b"script"]].concat()).is_ok_and(
+            |(command, _)| matches!(command, Command::Exec(args) if args.command.len() == 1),
+        ),
+    };
+    if names_no_interpreter {
+        return Err(Problem::new("the script's #! line names no interpreter")
+            .hint("end it with one, as in `-- /bin/sh`"));
+    }
+    Ok([&[*program], &words[..], script].concat())
+}
+
 pub fn parse(arguments: &[&[u8]]) -> Result<(Command, Options), Usage> {
     if let [_, b"exec" | b"run", words @ ..] = arguments
         && let Some(parsed) = parse_exec(words)
@@ -72,6 +101,7 @@ fn parse_any(arguments: &[&[u8]]) -> Result<(Command, Options), Usage> {
     let mut matches = definition()
         .try_get_matches_from(arguments.iter().map(|word| OsStr::from_bytes(word)))
         .map_err(usage)?;
+    refuse_two_targets(&matches)?;
     let read_options = |(name, matches)| Options::from_matches(options::groups_of(name), matches);
     let options = matches
         .subcommand()
@@ -93,6 +123,44 @@ fn parse_any(arguments: &[&[u8]]) -> Result<(Command, Options), Usage> {
         }
         command => Ok((command, options)),
     }
+}
+
+/// If the last one won, a script would report success for a target that was never touched.
+fn refuse_two_targets(matches: &ArgMatches) -> Result<(), Problem> {
+    let (targets, matches): (Vec<_>, _) = match matches.subcommand() {
+        Some(("export", export)) => (vec!["output"], export),
+        Some(("secret", secret)) => match secret.subcommand() {
+            Some(("rekey", rekey)) => (vec!["config", "profile"], rekey),
+            Some((_, other)) => {
+                let stores = store::services().filter(|service| service.write_help().is_some());
+                (
+                    ["file", "config", "profile", "output"]
+                        .into_iter()
+                        .chain(stores.map(|service| service.name))
+                        .collect(),
+                    other,
+                )
+            }
+            None => return Ok(()),
+        },
+        _ => return Ok(()),
+    };
+    let has_two = |id: &&str| {
+        let values: Vec<_> = matches
+            .try_get_raw(id)
+            .ok()
+            .flatten()
+            .into_iter()
+            .flatten()
+            .collect();
+        values.iter().any(|value| *value != values[0])
+    };
+    targets.into_iter().find(has_two).map_or(Ok(()), |id| {
+        Err(
+            Problem::new(format!("--{id} names one target, and was given two"))
+                .hint("run the command once for each"),
+        )
+    })
 }
 
 fn usage(mut error: clap::Error) -> Usage {

@@ -21,6 +21,13 @@ pub fn start(startup: Startup) -> u8 {
     {
         return envdir::run(words, inherited);
     }
+    let arguments = match cli::split_shebang(arguments) {
+        Ok(arguments) => arguments,
+        Err(problem) => {
+            console::report(problem);
+            return status::FAILED;
+        }
+    };
     if let [_, b"__complete", words @ ..] = &arguments[..] {
         return completions::offer(words, inherited).is_err().into();
     }

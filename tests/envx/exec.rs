@@ -140,3 +140,31 @@ fn a_warning_that_nobody_reads_does_not_stop_the_command() {
     );
     assert_eq!(job.finish("exec").status(0).text(), "blocked= ignored=");
 }
+
+#[test]
+fn a_script_can_name_envx_in_its_first_line() {
+    let sandbox = Sandbox::with(&[("x.env", "A=1"), ("d/A", "2")]);
+    let envx = sandbox.path("../bin/envx");
+    let run = |words: &str| {
+        sandbox.executable(
+            "script",
+            format!("#!{} {words}\necho $A$B \"$1\"", envx.display()),
+        );
+        sandbox.sh("./script 'an argument'")
+    };
+    assert_eq!(
+        run("exec -f x.env -- /bin/sh").quiet().text(),
+        "1 an argument\n"
+    );
+    assert_eq!(run("envdir d sh -e").quiet().text(), "2 an argument\n");
+    run("run -f absent sh").fails(125, "absent: cannot read it");
+    // macOS splits the line itself.
+    if cfg!(target_os = "linux") {
+        assert_eq!(
+            run("run -f x.env -e 'B=a b' sh").quiet().text(),
+            "1a b an argument\n"
+        );
+        run("exec -f x.env --").fails(125, "names no interpreter");
+        run("exec -f x.env").fails(125, "names no interpreter");
+    }
+}
