@@ -9,7 +9,7 @@ use crate::environment::{Environment, Inherited, Origin};
 use crate::fetch::Usage;
 use crate::job::OnFailure;
 use crate::load::Loader;
-use crate::plan::Request;
+use crate::plan::{Purpose, Request};
 use crate::problem::{Problem, Problems};
 use crate::run::{Launch, launch};
 use crate::support::console::{self, Warnings};
@@ -17,13 +17,13 @@ use crate::sys;
 
 pub fn run(args: CheckArgs, mut request: Request, inherited: Inherited<'static>) -> Result<()> {
     request.cache_usage = Usage::Off;
-    request.plan.wants_advice = true;
+    request.plan.purpose = Purpose::Command;
     let mut loader = Loader::new(request, inherited)?;
     if args.verbose {
         console::print_lines(loader.describe())?;
     }
     let loaded = loader.try_load(OnFailure::KeepGoing);
-    let (mut errors, mut warnings) = (loaded.errors, [loaded.warnings, loaded.advice].concat());
+    let (mut errors, mut warnings) = (loaded.errors, loaded.warnings);
     let summary = summary(&loaded.environment);
     match launch::from_environment(loaded.environment, &loaded.handling, None) {
         Ok((launch, more)) => warnings.extend(more.into_iter().chain(too_large_to_exec(&launch))),

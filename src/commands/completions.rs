@@ -9,8 +9,11 @@ use anyhow::Result;
 use crate::cli::Shell;
 use crate::environment::Inherited;
 use crate::load::{Loader, peek};
-use crate::plan::{Request, Search};
+use crate::plan::{Request, Search, Step};
+use crate::source;
 use crate::support::console;
+use crate::support::file::Input;
+use crate::variable::split_assignment;
 
 pub fn run(shell: Shell) -> Result<()> {
     Ok(console::print(match shell {
@@ -23,8 +26,16 @@ pub fn run(shell: Shell) -> Result<()> {
 /// `envx __complete profiles|names WORD…`, which the scripts call with the words typed so far. No
 /// command runs, no store is asked and nothing is decrypted.
 pub fn offer(words: &[&[u8]], inherited: Inherited<'static>) -> Result<()> {
+    // bash gives `--flag=value` as three words, and the others as one.
+    let mut typed = Vec::new();
+    for word in words.iter().filter(|word| **word != b"=") {
+        match split_assignment(word).filter(|_| word.starts_with(b"--")) {
+            Some((flag, value)) => typed.extend([flag, value]),
+            None => typed.push(word),
+        }
+    }
     let after = |flags: [&[u8]; 2]| {
-        words
+        typed
             .windows(2)
             .rfind(|pair| flags.contains(&pair[0]))
             .map(|pair| OsStr::from_bytes(pair[1]))
@@ -44,7 +55,11 @@ pub fn offer(words: &[&[u8]], inherited: Inherited<'static>) -> Result<()> {
         inherited,
     )?;
     let mut offers = if wants_names {
-        let plan = loader.plan()?;
+        let mut plan = loader.plan()?;
+        // A write to a file that is named concerns that file alone.
+        if let Some(path) = after([b"-f", b"--file"]).filter(|_| typed.contains(&&b"secret"[..])) {
+            plan.steps = vec![Step::Source(source::file::source(Input::Path(path.into())))];
+        }
         let names = plan.steps.iter().flat_map(peek::names);
         names.map(|name| name.to_string()).collect()
     } else {

@@ -9,7 +9,7 @@ use crate::environment::Inherited;
 use crate::fetch::Usage;
 use crate::job::{Attendance, OnFailure};
 use crate::load::Loader;
-use crate::plan::Request;
+use crate::plan::{Purpose, Request};
 use crate::problem::{Problem, Problems};
 use crate::run::launch;
 use crate::run::lock::{IfHeld, Lock};
@@ -27,7 +27,7 @@ const COMMAND_INTERVAL: Duration = Duration::from_secs(60);
 /// Returns only when it supervised, or failed.
 pub fn run(
     args: ExecArgs,
-    request: Request,
+    mut request: Request,
     mut options: RunOptions,
     inherited: Inherited<'static>,
 ) -> Result<Ending> {
@@ -45,6 +45,7 @@ pub fn run(
         .map(|path| Lock::take(&path, if_held))
         .transpose()?;
 
+    request.plan.purpose = Purpose::Command;
     let mut loader = Loader::new(request, inherited)?;
     loader.is_watching = options.watch;
     let (launch, warnings) = prepare(&mut loader, &invocation.state, OnFailure::CancelTheRest)?;

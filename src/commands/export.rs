@@ -6,19 +6,30 @@ use anyhow::Result;
 
 use crate::cli::{ExportArgs, ExportFormat};
 use crate::environment::Inherited;
-use crate::export::output::{write_envdir, write_file, write_github};
+use crate::export::output::{refuse_own_input, write_envdir, write_file, write_github};
 use crate::export::{self, Changes};
-use crate::plan::Request;
+use crate::load::Loader;
+use crate::plan::{Purpose, Request};
 use crate::support::console;
 
-pub fn run(args: ExportArgs, request: Request, inherited: Inherited<'static>) -> Result<()> {
-    let warnings = request.warnings;
-    let environment = super::environment(request, inherited)?;
-    let changes = Changes::of(&environment);
+pub fn run(args: ExportArgs, mut request: Request, inherited: Inherited<'static>) -> Result<()> {
+    request.plan.purpose = Purpose::AllValues;
     let output = args
         .output
         .as_deref()
         .filter(|path| *path != Path::new("-"));
+    let mut loader = Loader::new(request, inherited)?;
+    let (environment, warnings) = (loader.load()?.environment, loader.warnings());
+    if let Some(path) = output {
+        let of_profiles = loader
+            .project_plans()
+            .into_iter()
+            .flat_map(|(_, plan)| plan);
+        for plan in of_profiles.chain([loader.plan()?]) {
+            refuse_own_input(path, plan.paths().iter().chain(&plan.project_files))?;
+        }
+    }
+    let changes = Changes::of(&environment);
     let render = match args.format {
         ExportFormat::Sh => export::sh::render,
         ExportFormat::Aws => export::aws::render,
@@ -32,7 +43,7 @@ pub fn run(args: ExportArgs, request: Request, inherited: Inherited<'static>) ->
         ExportFormat::Envdir => return write_envdir(&export::envdir::render(&changes)?, output),
         ExportFormat::Github => {
             write_github(&environment, &changes, output, inherited)?;
-            warnings.print(&export::github::notes(&changes, inherited));
+            warnings.print(&export::github::notes(&environment, &changes, inherited));
             return Ok(());
         }
     };

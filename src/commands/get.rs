@@ -4,12 +4,14 @@ use anyhow::Result;
 
 use crate::cli::GetArgs;
 use crate::environment::Inherited;
-use crate::plan::Request;
+use crate::load::Loader;
+use crate::plan::{Purpose, Request};
 use crate::problem::{Problem, suggestion};
 use crate::support::console;
 
-pub fn run(args: GetArgs, request: Request, inherited: Inherited<'static>) -> Result<()> {
-    let environment = super::environment(request, inherited)?;
+pub fn run(args: GetArgs, mut request: Request, inherited: Inherited<'static>) -> Result<()> {
+    request.plan.purpose = Purpose::OneValue(args.name.clone());
+    let environment = Loader::new(request, inherited)?.load()?.environment;
     let Some(variable) = environment.get(&args.name) else {
         let loaded: Vec<_> = environment
             .loaded()

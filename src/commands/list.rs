@@ -6,10 +6,11 @@ use crate::cli::ListArgs;
 use crate::environment::Inherited;
 use crate::export::listing::{self, Row};
 use crate::load::Loader;
-use crate::plan::Request;
+use crate::plan::{Purpose, Request};
 use crate::support::console;
 
-pub fn run(args: ListArgs, request: Request, inherited: Inherited<'static>) -> Result<()> {
+pub fn run(args: ListArgs, mut request: Request, inherited: Inherited<'static>) -> Result<()> {
+    request.plan.purpose = Purpose::AllValues;
     let loaded = Loader::new(request, inherited)?.load()?;
     let variables = loaded.environment.variables.iter();
     let mut rows: Vec<_> = variables

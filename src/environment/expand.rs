@@ -10,6 +10,8 @@ pub trait Scope {
     /// The value, and whether it is secret.
     fn look_up(&mut self, name: &Name) -> Option<(Value, bool)>;
     fn is_set(&self, name: &Name) -> bool;
+    /// Whether it has each name's last value.
+    fn is_late(&self) -> bool;
 }
 
 #[derive(Default)]
@@ -17,7 +19,17 @@ pub struct Expansion {
     pub text: Vec<u8>,
     /// The secret values that are part of the text.
     pub secrets: Vec<Value>,
+    /// Each name that was looked up, with what it had then.
+    pub ingredients: Vec<Ingredient>,
     pub warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ingredient {
+    pub name: Name,
+    pub value: Option<Value>,
+    /// It stood in a plain `${NAME}`, which has no default.
+    pub is_plain: bool,
 }
 
 impl Expansion {
@@ -47,20 +59,18 @@ impl Expansion {
                     )
                 }),
                 Part::Unexpanded(_) => {}
-                Part::Reference(name, None) => match scope.look_up(name) {
+                Part::Reference(name, None) => match self.look_up(name, true, scope) {
                     Some(found) => self.push_found(found, room)?,
-                    None => self.warn(|| {
-                        Problem::new(format!(
-                            "{name} is not set at this layer, so it expands to nothing"
-                        ))
-                        .hint(format!("write `${{{name}:-}}` if that is meant"))
-                    }),
+                    None => self.warn(|| unset(name, scope.is_late())),
                 },
                 Part::Reference(name, Some(modifier)) => {
                     let counts = |found: &(Value, bool)| {
                         modifier.missing == Missing::Unset || !found.0.is_empty()
                     };
-                    match (modifier.operator, scope.look_up(name).filter(counts)) {
+                    match (
+                        modifier.operator,
+                        self.look_up(name, false, scope).filter(counts),
+                    ) {
                         (Operator::Default | Operator::Required, Some(found)) => {
                             self.push_found(found, room)?
                         }
@@ -79,6 +89,28 @@ impl Expansion {
             }
         }
         Ok(())
+    }
+
+    fn look_up(
+        &mut self,
+        name: &Name,
+        is_plain: bool,
+        scope: &mut dyn Scope,
+    ) -> Option<(Value, bool)> {
+        let found = scope.look_up(name);
+        if self
+            .ingredients
+            .last()
+            .is_none_or(|last| (&last.name, last.is_plain) != (name, is_plain))
+        {
+            let value = found.as_ref().map(|(value, _)| value.clone());
+            self.ingredients.push(Ingredient {
+                name: name.clone(),
+                value,
+                is_plain,
+            });
+        }
+        found
     }
 
     fn push_found(&mut self, (value, secret): (Value, bool), room: usize) -> Result<(), Problem> {
@@ -102,4 +134,29 @@ impl Expansion {
             self.warnings.push(warning());
         }
     }
+}
+
+fn unset(name: &Name, is_late: bool) -> Problem {
+    let (what, fix) = match name.is_hidden() {
+        true => (
+            "a name after `$`".into(),
+            "write `${NAME:-}` if that is meant, or `\\$` inside double quotes for a dollar sign"
+                .into(),
+        ),
+        false => (
+            name.to_string(),
+            format!("write `${{{name}:-}}` if that is meant"),
+        ),
+    };
+    let problem = Problem::new(format!(
+        "{what} is not set at this layer, so it expands to nothing"
+    ))
+    .hint(fix);
+    if is_late {
+        return problem;
+    }
+    problem.further_hint(
+        "if a later line or layer sets it, pass --late-expand, or give the project `late-expand: true`"
+            .into(),
+    )
 }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod expand;
+mod outdated;
 pub mod rules;
 mod slots;
 mod template_order;
@@ -54,7 +55,9 @@ impl<'a> Inherited<'a> {
 pub struct Policy {
     pub clean: bool,
     pub keep: Vec<Glob>,
-    pub no_override: bool,
+    /// For these two, `Some(false)` is a choice, and so ends the notes that offer them.
+    pub no_override: Option<bool>,
+    pub late_expand: Option<bool>,
     pub secret: Vec<Glob>,
     pub public: Vec<Glob>,
     /// If there are any, the loaded variables that match none are left out.
@@ -65,6 +68,10 @@ pub struct Policy {
 }
 
 impl Policy {
+    pub fn expands_late(&self) -> bool {
+        self.late_expand == Some(true)
+    }
+
     pub fn passes_on(&self, name: &Name) -> bool {
         self.only.is_empty() || any_matches(&self.only, name)
     }
@@ -76,7 +83,8 @@ impl Policy {
     }
     pub fn extend(&mut self, higher: Self) {
         self.clean |= higher.clean;
-        self.no_override |= higher.no_override;
+        self.no_override = higher.no_override.or(self.no_override);
+        self.late_expand = higher.late_expand.or(self.late_expand);
         self.keep.extend(higher.keep);
         self.secret.extend(higher.secret);
         self.public.extend(higher.public);
@@ -147,6 +155,16 @@ pub struct Variable {
     pub origin: Origin,
     /// The definitions that it replaced, lowest first.
     pub overrides: Vec<Origin>,
+    pub expanded: Expanded,
+}
+
+/// What `${…}` did to a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expanded {
+    Not,
+    Fully,
+    /// A name that has no default was not set.
+    WithAGap,
 }
 
 impl Variable {
@@ -174,6 +192,8 @@ pub enum SeenSecret {
     /// The command may know it though no variable has it: it was expanded into another value,
     /// lost to an inherited one, was left out by `--only`, or was read as a name.
     Loose(Value),
+    /// It is from a secret source, and public by its name. A password in it is still not meant.
+    Published(Value),
 }
 
 impl Environment {
@@ -188,7 +208,7 @@ impl Environment {
         let secret = self.variables.iter().filter(|variable| variable.secret);
         let loose = self.seen_secrets.iter().filter_map(|seen| match seen {
             SeenSecret::Loose(value) => Some(value),
-            SeenSecret::Assigned(..) => None,
+            SeenSecret::Assigned(..) | SeenSecret::Published(_) => None,
         });
         secret.map(|variable| &variable.value).chain(loose)
     }

@@ -1,9 +1,8 @@
 //! The state of each name while the layers are applied.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
-use super::expand::Scope;
+use super::expand::{Ingredient, Scope};
 use super::{Origin, Ticket};
 use crate::format::template::Template;
 use crate::variable::{Name, Secrecy, Value};
@@ -16,15 +15,37 @@ pub enum Definition {
     },
     /// It needs these, which have not been fetched.
     Awaited(Vec<Ticket>),
-    /// A project template, which waits for the end of the project's layers.
-    Late(Rc<LateTemplate>),
+    /// An index in [`Slots::templates`].
+    Late(usize),
 }
 
+impl Definition {
+    pub fn late(&self) -> Option<usize> {
+        match self {
+            Self::Late(index) => Some(*index),
+            _ => None,
+        }
+    }
+}
+
+/// A value that is filled in once the names in it have their last values.
 pub struct LateTemplate {
+    pub name: Name,
+    pub origin: Origin,
     pub template: Template,
     pub secrecy: Secrecy,
     /// What a reference to its own name means.
     pub previous: Option<Definition>,
+    pub filled: Option<Definition>,
+    pub kind: LateKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LateKind {
+    /// A `template` in the project file.
+    Project,
+    /// A dotenv value, under `late-expand`.
+    Dotenv { step: usize, is_reference: bool },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +66,10 @@ pub struct Slot {
     pub file_contents: Option<Value>,
     pub origin: Origin,
     pub overrides: Vec<Origin>,
+    /// The step that last set or removed it.
+    pub step: usize,
+    /// What its value was expanded from, each with the step in which that happened.
+    pub ingredients: Vec<(usize, Ingredient)>,
     /// Under `--no-override`: sources leave it alone.
     pub protected: bool,
 }
@@ -53,11 +78,20 @@ impl Slot {
     pub fn is_set(&self) -> bool {
         matches!(self.presence, Presence::Inherited | Presence::Loaded)
     }
+
+    pub fn remove(&mut self, step: usize) {
+        if self.presence != Presence::Removed {
+            (self.presence, self.step) = (Presence::Removed, step);
+        }
+        self.protected = false;
+        self.overrides.clear();
+    }
 }
 
 /// Slots in the order in which their names first appeared.
 pub struct Slots {
     pub list: Vec<Slot>,
+    pub templates: Vec<LateTemplate>,
     index: HashMap<Name, usize>,
 }
 
@@ -65,6 +99,7 @@ impl Slots {
     pub fn with_capacity(capacity: usize) -> Self {
         Self {
             list: Vec::with_capacity(capacity),
+            templates: Vec::new(),
             index: HashMap::with_capacity(capacity),
         }
     }
@@ -88,10 +123,35 @@ impl Slots {
                 file_contents: None,
                 origin: Origin::Inherited,
                 overrides: Vec::new(),
+                step: 0,
+                ingredients: Vec::new(),
                 protected: false,
             });
         }
         &mut self.list[position]
+    }
+
+    /// What `${name}` means in a late template, or with `None`, in a value that expands at once.
+    pub fn meaning<'a>(
+        &'a self,
+        name: &Name,
+        late: Option<&'a LateTemplate>,
+    ) -> Option<&'a Definition> {
+        let slot = self.get(name.bytes())?;
+        let is_removed = slot.presence == Presence::Removed;
+        let definition = match late {
+            Some(late) if late.name == *name => late.previous.as_ref()?,
+            None if is_removed => return None,
+            Some(LateTemplate {
+                kind: LateKind::Dotenv { step, .. },
+                ..
+            }) if is_removed && slot.step < *step => return None,
+            _ => slot.definition.as_ref()?,
+        };
+        match definition {
+            Definition::Late(index) => self.templates[*index].filled.as_ref().or(Some(definition)),
+            _ => Some(definition),
+        }
     }
 }
 
@@ -99,24 +159,12 @@ impl Slots {
 pub struct SlotScope<'a> {
     pub slots: &'a Slots,
     pub needed: &'a mut Vec<Ticket>,
-    /// For a project template: its name, and what that name meant before it.
-    pub template: Option<(&'a Name, Option<Definition>)>,
-}
-
-impl SlotScope<'_> {
-    fn definition(&self, name: &Name) -> Option<&Definition> {
-        let slot = self.slots.get(name.bytes())?;
-        match &self.template {
-            Some((own, previous)) if *own == name => previous.as_ref(),
-            None if slot.presence == Presence::Removed => None,
-            _ => slot.definition.as_ref(),
-        }
-    }
+    pub late: Option<&'a LateTemplate>,
 }
 
 impl Scope for SlotScope<'_> {
     fn look_up(&mut self, name: &Name) -> Option<(Value, bool)> {
-        match self.definition(name)?.clone() {
+        match self.slots.meaning(name, self.late)?.clone() {
             Definition::Known { value, secret } => Some((value, secret)),
             Definition::Awaited(tickets) => {
                 self.needed.extend(tickets);
@@ -129,7 +177,11 @@ impl Scope for SlotScope<'_> {
         }
     }
 
+    fn is_late(&self) -> bool {
+        self.late.is_some()
+    }
+
     fn is_set(&self, name: &Name) -> bool {
-        self.definition(name).is_some()
+        self.slots.meaning(name, self.late).is_some()
     }
 }

@@ -1,9 +1,10 @@
-//! The order in which the project's templates can be filled in.
+//! The order in which late templates can be filled in.
 
 use std::collections::HashMap;
 
-use super::slots::{Definition, Slots};
+use super::slots::{Definition, LateKind, Slots};
 use crate::problem::Problem;
+use crate::support::limits;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Visit {
@@ -11,7 +12,7 @@ enum Visit {
     Finished,
 }
 
-/// The slots of the templates that `starts` need, each after those that it refers to.
+/// The unfilled templates that `starts` need, each after those that it refers to.
 pub fn order(
     slots: &Slots,
     starts: impl IntoIterator<Item = usize>,
@@ -26,59 +27,56 @@ pub fn order(
             Some((_, needs)) => needs.pop(),
             None => starts.next(),
         };
-        match (next, next.and_then(|slot| visits.get(&slot))) {
+        match (next, next.and_then(|index| visits.get(&index))) {
             (Some(_), Some(Visit::Finished)) => {}
-            (Some(slot), Some(Visit::Begun)) => {
-                return Err(cycle(slots, path.iter().map(|step| step.0), slot));
+            (Some(index), Some(Visit::Begun)) => {
+                return Err(cycle(slots, path.iter().map(|step| step.0), index));
             }
-            (Some(slot), None) => {
-                if let Some(needs) = needs(slots, slot) {
-                    visits.insert(slot, Visit::Begun);
-                    path.push((slot, needs));
-                }
+            (Some(index), None) => {
+                visits.insert(index, Visit::Begun);
+                path.push((index, needs(slots, index)));
             }
             (None, _) => {
-                let Some((slot, _)) = path.pop() else {
+                let Some((index, _)) = path.pop() else {
                     return Ok(order);
                 };
-                visits.insert(slot, Visit::Finished);
-                order.push(slot);
+                visits.insert(index, Visit::Finished);
+                order.push(index);
             }
         }
     }
 }
 
-/// The slots that a template refers to; `None` if the slot holds no template.
-fn needs(slots: &Slots, position: usize) -> Option<Vec<usize>> {
-    let slot = &slots.list[position];
-    let Some(Definition::Late(first)) = &slot.definition else {
-        return None;
-    };
-    let mut needs = Vec::new();
-    let mut next = Some(first);
-    while let Some(late) = next.take() {
-        for name in late.template.references() {
-            match &late.previous {
-                Some(Definition::Late(previous)) if name == slot.name => next = Some(previous),
-                // With nothing below it, `${V:-default}` is of use in V, and a plain `${V}` is a
-                // cycle.
-                previous
-                    if name == slot.name
-                        && (previous.is_some() || !late.template.insists_on(&name)) => {}
-                _ => needs.extend(slots.position(name.bytes())),
-            }
-        }
+/// The unfilled templates that one refers to.
+fn needs(slots: &Slots, index: usize) -> Vec<usize> {
+    let late = &slots.templates[index];
+    // With nothing below it, `${V:-default}` is of use in V, and a plain `${V}` is a cycle. In a
+    // dotenv file, `PYTHONPATH=${PYTHONPATH}:src` is too usual to refuse.
+    if late.kind == LateKind::Project
+        && late.previous.is_none()
+        && late.template.insists_on(&late.name)
+    {
+        return vec![index];
     }
-    Some(needs)
+    let names = late.template.references();
+    let meanings = names
+        .iter()
+        .filter_map(|name| slots.meaning(name, Some(late)));
+    meanings.filter_map(Definition::late).collect()
 }
 
 fn cycle(slots: &Slots, path: impl Iterator<Item = usize>, again: usize) -> Problem {
-    let around = path.skip_while(|slot| *slot != again).chain([again]);
-    let names: Vec<_> = around
-        .map(|slot| slots.list[slot].name.to_string())
+    let around = path.skip_while(|index| *index != again).chain([again]);
+    let mut names: Vec<_> = around
+        .map(|index| slots.templates[index].name.to_string())
         .collect();
-    slots.list[again].origin.locate(Problem::new(format!(
-        "templates form a cycle: {}",
-        names.join(" -> ")
-    )))
+    if names.len() > limits::PROBLEMS {
+        names.splice(limits::PROBLEMS - 1..names.len() - 1, ["…".into()]);
+    }
+    let (late, names) = (&slots.templates[again], names.join(" -> "));
+    late.origin.locate(match late.kind {
+        LateKind::Project => Problem::new(format!("templates form a cycle: {names}")),
+        LateKind::Dotenv { .. } => Problem::new(format!("references form a cycle: {names}"))
+            .hint("under late-expand, `${NAME}` is the last value of NAME; only in NAME itself is it the value before"),
+    })
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::{Changes, Refusal, refuse_if, text};
-use crate::environment::Inherited;
+use crate::environment::{Environment, Inherited};
 use crate::mask::{self, text::Secret};
-use crate::problem::{Problem, Problems};
+use crate::problem::{Problem, Problems, some_of};
 use crate::variable::{Name, Value};
 
 /// The AWS tools take an empty one for a profile that does not exist.
@@ -77,7 +77,7 @@ pub fn entries(
 }
 
 /// What the later steps will not get as it was asked for.
-pub fn notes(changes: &Changes, inherited: Inherited) -> Vec<Problem> {
+pub fn notes(environment: &Environment, changes: &Changes, inherited: Inherited) -> Vec<Problem> {
     let ignored = changes
         .set
         .iter()
@@ -99,7 +99,20 @@ pub fn notes(changes: &Changes, inherited: Inherited) -> Vec<Problem> {
             ))
             .hint("set it on this step alone, and not on the job")
         });
-    ignored.chain(kept).collect()
+    let short = environment.variables.iter().filter(|variable| {
+        variable.secret
+            && (1..mask::text::SHORTEST).contains(&variable.value.len())
+            && !masks([&variable.value]).is_empty()
+    });
+    let names: Vec<_> = short.map(|variable| &variable.name).collect();
+    let starred = (!names.is_empty()).then(|| {
+        Problem::note(format!(
+            "these secrets are so short that the runner will star ordinary text too: {}",
+            some_of(&names)
+        ))
+        .hint("declare a setting public, with --public NAME or `public` in envx.yaml")
+    });
+    ignored.chain(kept).chain(starred).collect()
 }
 
 /// The names that a layer removed, and that the job has a value for.

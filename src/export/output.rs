@@ -27,6 +27,28 @@ fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Problem {
     move |error| Problem::system("cannot write it", error).in_file(path)
 }
 
+/// An export holds values alone, and often not all: it would lose the rest, with the comments and
+/// the references.
+pub fn refuse_own_input<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Problem> {
+    if named_descriptor(output).is_some() || !output.is_file() && !output.is_dir() {
+        return Ok(());
+    }
+    let is_read = |input: &PathBuf| {
+        file::is_same(output, input)
+            || file::is_same(output, atomic::directory_of(input))
+            || file::is_same(atomic::directory_of(output), input)
+    };
+    if !inputs.into_iter().any(is_read) {
+        return Ok(());
+    }
+    let problem =
+        Problem::new("this is where values come from, and an export never replaces its own source");
+    Err(problem.in_file(output).hint("give -o another path"))
+}
+
 pub fn write_file(path: &Path, text: &[u8]) -> Result<(), Problem> {
     // A pipe, a device or an open descriptor cannot be replaced.
     if named_descriptor(path).is_some() || fs::metadata(path).is_ok_and(|status| !status.is_file())

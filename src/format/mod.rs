@@ -46,6 +46,8 @@ pub struct Reading {
     pub select: Option<String>,
     pub upper: bool,
     pub expand: Expand,
+    /// A `${NAME}` may mean a later line.
+    pub expands_late: bool,
     pub wrapped_values: WrappedValues,
     /// It goes before each name, after `upper`.
     pub prefix: Option<Name>,
@@ -124,12 +126,21 @@ impl Entry {
 pub struct Parsed {
     pub entries: Vec<Entry>,
     pub warnings: Vec<Problem>,
-    /// Notes that only `check` prints.
-    pub advice: Vec<Problem>,
+    pub dialect: Dialect,
     /// The YAML or JSON that the entries were flattened from.
     pub trees: Vec<Node>,
     /// How long ago it was fetched, if it came from the cache.
     pub cache_age: Option<Duration>,
+}
+
+/// The kinds of text whose users expect something of their own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    Dotenv,
+    /// It knows no quotes and no `export`.
+    SopsDotenv,
+    #[default]
+    Other,
 }
 
 impl Parsed {

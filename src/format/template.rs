@@ -13,13 +13,16 @@ pub enum Expand {
     Braces,
     /// `$V` too.
     All,
+    /// As Node's dotenv-expand: `$V` too, in any quotes, with `\$` for a dollar sign.
+    Node,
     None,
 }
 
 impl Expand {
-    pub const NAMES: [(&str, Self); 3] = [
+    pub const NAMES: [(&str, Self); 4] = [
         ("braces", Self::Braces),
         ("all", Self::All),
+        ("node", Self::Node),
         ("none", Self::None),
     ];
 }
@@ -32,6 +35,8 @@ pub enum Escapes {
     Dollar,
     /// `\n \r \t \\ \" \$`.
     DoubleQuoted,
+    /// `\n \r \$`, as in Node's double quotes.
+    Node,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -80,6 +85,22 @@ impl Template {
         .template(0)
     }
 
+    /// `text${name:+separator${name}}`.
+    pub fn before(text: Value, separator: &str, name: &Name) -> Self {
+        let modifier = Modifier {
+            operator: Operator::Alternative,
+            missing: Missing::UnsetOrEmpty,
+            word: Self(vec![
+                Part::Text(Value::new(separator)),
+                Part::Reference(name.clone(), None),
+            ]),
+        };
+        Self(vec![
+            Part::Text(text),
+            Part::Reference(name.clone(), Some(Box::new(modifier))),
+        ])
+    }
+
     /// Plain text where there is nothing to look up.
     pub fn into_content(self) -> Content {
         match &self.0[..] {
@@ -103,6 +124,16 @@ impl Template {
             }
         }
         names
+    }
+
+    /// Its own text, that of its defaults too.
+    pub fn typed_text(&self) -> Vec<u8> {
+        let text = |part: &Part| match part {
+            Part::Text(text) => text.expose().into(),
+            Part::Reference(_, Some(modifier)) => modifier.word.typed_text(),
+            Part::Reference(_, None) | Part::Unexpanded(_) => Vec::new(),
+        };
+        self.0.iter().flat_map(text).collect()
     }
 
     /// Whether it refers to `name` with no default.
@@ -164,9 +195,9 @@ impl Parser<'_> {
 
     fn escape(&mut self) -> u8 {
         let byte = match (self.escapes, self.rest.first()) {
-            (Escapes::Dollar | Escapes::DoubleQuoted, Some(b'$')) => b'$',
-            (Escapes::DoubleQuoted, Some(b'n')) => b'\n',
-            (Escapes::DoubleQuoted, Some(b'r')) => b'\r',
+            (Escapes::Dollar | Escapes::DoubleQuoted | Escapes::Node, Some(b'$')) => b'$',
+            (Escapes::DoubleQuoted | Escapes::Node, Some(b'n')) => b'\n',
+            (Escapes::DoubleQuoted | Escapes::Node, Some(b'r')) => b'\r',
             (Escapes::DoubleQuoted, Some(b't')) => b'\t',
             (Escapes::DoubleQuoted, Some(same @ (b'\\' | b'"'))) => *same,
             _ => return b'\\',
@@ -187,8 +218,14 @@ impl Parser<'_> {
                 text.extend_from_slice(b"$$");
                 Ok(None)
             }
-            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] if self.expand == Expand::All => {
-                Ok(Some(Part::Reference(self.name(is_identifier_byte)?, None)))
+            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..]
+                if matches!(self.expand, Expand::All | Expand::Node) =>
+            {
+                // It may be the end of a password.
+                Ok(Some(Part::Reference(
+                    self.name(is_identifier_byte)?.hidden(),
+                    None,
+                )))
             }
             [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] if self.unexpanded < limits::PROBLEMS => {
                 self.unexpanded += 1;
@@ -266,7 +303,9 @@ impl Parser<'_> {
     fn malformed(&self, cause: &str) -> Problem {
         Problem::new(cause).hint(match self.escapes {
             Escapes::None => "to keep `${` as text, put the value in single quotes",
-            Escapes::Dollar | Escapes::DoubleQuoted => "to keep `${` as text, write `\\${`",
+            Escapes::Dollar | Escapes::DoubleQuoted | Escapes::Node => {
+                "to keep `${` as text, write `\\${`"
+            }
         })
     }
 }

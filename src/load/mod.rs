@@ -3,20 +3,21 @@
 //! `base` finds the project file or `.env`. The [`Loader`] lays the command line's plan on that,
 //! and `rounds` reads the steps and layers them into an environment.
 
-mod advice;
 mod base;
 mod describe;
 mod file_env;
+mod inherited_secrets;
+pub mod notes;
 pub mod peek;
 mod rounds;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::SystemTime;
 
-use crate::environment::{Environment, Inherited, Variable};
+use crate::environment::Inherited;
 use crate::job::OnFailure;
 use crate::plan::{Plan, Request, Search, Step};
-use crate::problem::{Problem, Problems};
+use crate::problem::{Problem, Problems, label};
 use crate::project;
 use crate::source::{self, Resources, SourceOption};
 use crate::store::{Settings, StoreOption};
@@ -36,8 +37,11 @@ pub struct Loader {
 }
 
 impl Loader {
-    pub fn new(request: Request, inherited: Inherited<'static>) -> Result<Self, Problem> {
-        let base = base::find(&request, inherited)?;
+    pub fn new(mut request: Request, inherited: Inherited<'static>) -> Result<Self, Problem> {
+        let mut base = base::find(&request, inherited)?;
+        if base::is_handed_down(&base, &request, inherited) {
+            (base, request.search) = (Base::Nothing, Search::Off);
+        }
         let mut resources = Resources::new(inherited, request.identities.clone(), request.warnings);
         resources.fetcher.cache_usage = request.cache_usage;
         if let Base::Project { path, .. } = &base {
@@ -66,7 +70,7 @@ impl Loader {
     /// Prints nothing: the errors and the warnings are in the result.
     pub fn try_load(&mut self, on_failure: OnFailure) -> Loaded {
         let mut loaded = match self.plan() {
-            Ok(plan) => rounds::load(&plan, &mut self.resources, on_failure),
+            Ok(plan) => self.carry_out(&plan, on_failure),
             Err(problems) => Loaded {
                 errors: problems.0,
                 ..Loaded::default()
@@ -83,39 +87,23 @@ impl Loader {
             let cause = "nothing was loaded: found no envx.yaml or .env, and no source was given";
             loaded.warnings.push(Problem::new(cause));
         }
-        if loaded.errors.is_empty()
-            && let Some(project) = self.project_passed_over(&loaded.environment)
-        {
-            loaded.warnings.push(advice::project_passed_over(&project));
-        }
-        if self.request.plan.wants_advice
-            && let Base::Project { path, .. } = &self.base
-            && path.starts_with("..")
-            && Path::new(".env").is_file()
-        {
-            let own = Path::new(".env").canonicalize().ok();
-            let is_loaded = self.plan().is_ok_and(|plan| {
-                plan.paths()
-                    .iter()
-                    .any(|path| path.canonicalize().ok() == own)
-            });
-            loaded
-                .advice
-                .extend((!is_loaded).then(advice::hidden_dotenv));
-        }
         let strict_errors = self.warnings().take_errors(&mut loaded.warnings);
         loaded.errors.extend(strict_errors);
         loaded
     }
 
-    /// The project file that was not looked for because of sources that then gave nothing.
-    fn project_passed_over(&self, environment: &Environment) -> Option<PathBuf> {
-        let Request { search, plan, .. } = &self.request;
-        let is_empty_handed = matches!((search, &self.base), (Search::Automatic, Base::Nothing))
-            && plan.sources().next().is_some()
-            && plan.sources().all(|source| source.optional)
-            && !environment.variables.iter().any(Variable::is_loaded);
-        is_empty_handed.then(project::find)?.ok()?
+    fn carry_out(&mut self, plan: &Plan, on_failure: OnFailure) -> Loaded {
+        let mut loaded = rounds::load(plan, &mut self.resources, on_failure);
+        if loaded.errors.is_empty() {
+            self.mark_inherited_secrets(plan, &mut loaded.environment);
+            loaded
+                .warnings
+                .extend(self.note_passed_over(plan, &loaded.environment));
+            loaded
+                .warnings
+                .extend(self.note_contests(plan, &loaded.contests));
+        }
+        loaded
     }
 
     /// The project's steps and the command line's, with nothing read yet.
@@ -138,7 +126,9 @@ impl Loader {
         typed
             .iter()
             .try_for_each(|(option, _)| refuse_idle(option, &plan))?;
+        let expands_late = plan.policy.expands_late();
         for source in plan.sources_mut() {
+            source.reading.expands_late = expands_late;
             let beating = typed
                 .iter()
                 .filter(|(option, _)| option.flag_beats_source && source.settings.has(option.key));
@@ -161,8 +151,29 @@ impl Loader {
         project::profile_names(path, self.resources.fetcher.inherited)
     }
 
+    /// For the next plan or load. Without a project it does nothing.
+    pub fn use_profile(&mut self, name: Option<String>) {
+        if let Base::Project { profile, .. } = &mut self.base {
+            *profile = name;
+        }
+    }
+
+    /// The project's top level and each of its profiles, without the command line's layers.
+    pub fn project_plans(&mut self) -> Vec<(Option<String>, Result<Plan, Problems>)> {
+        let Base::Project { path, .. } = &self.base else {
+            return Vec::new();
+        };
+        let profiles = [None]
+            .into_iter()
+            .chain(self.profiles().into_iter().map(Some));
+        let read = |profile: Option<String>| {
+            let plan = read_project(path, profile.as_deref(), &mut self.resources);
+            (profile, plan)
+        };
+        profiles.map(read).collect()
+    }
+
     fn base_plan(&mut self) -> Result<Plan, Problems> {
-        let Resources { fetcher, files, .. } = &mut self.resources;
         match &self.base {
             Base::Nothing => Ok(Plan::default()),
             Base::Dotenv => {
@@ -175,14 +186,48 @@ impl Loader {
                 })
             }
             Base::Project { path, profile } => {
-                let bytes = files
-                    .read(path, false)
-                    .map_err(|problem| problem.in_file(path))?;
-                let bytes = bytes.unwrap_or_default();
-                project::plan(path, bytes.expose(), profile.as_deref(), fetcher.inherited)
+                let plan = read_project(path, profile.as_deref(), &mut self.resources);
+                let is_inherited = profile.is_some() && self.request.profile.is_none();
+                plan.map_err(|problems| match problems.0.len() {
+                    1 if is_inherited
+                        && !self
+                            .profiles()
+                            .iter()
+                            .any(|known| Some(known) == profile.as_ref()) =>
+                    {
+                        problems
+                            .into_first()
+                            .further_hint(base::INHERITED_PROFILE.into())
+                            .into()
+                    }
+                    _ => problems,
+                })
             }
         }
     }
+}
+
+fn read_project(
+    path: &Path,
+    profile: Option<&str>,
+    resources: &mut Resources,
+) -> Result<Plan, Problems> {
+    let bytes = resources.files.read(path, false).map_err(|problem| {
+        match path.is_dir() {
+            true => problem.hint(format!(
+                "name the project file in it: -c {}",
+                label(&project::in_directory(path))
+            )),
+            false => problem,
+        }
+        .in_file(path)
+    })?;
+    project::plan(
+        path,
+        bytes.unwrap_or_default().expose(),
+        profile,
+        resources.fetcher.inherited,
+    )
 }
 
 /// Refuses a flag that would do nothing in this plan.

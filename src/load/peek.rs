@@ -1,13 +1,12 @@
 //! What a step holds, as far as that can be seen with no command, no store and no key.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use crate::crypt::sops::SopsFile;
-use crate::environment::{Environment, Inherited};
-use crate::fetch::{Fetcher, Lookalike};
+use crate::environment::{Inherited, is_typed_as_reference};
 use crate::format::{self, Content, Entry, decode, detect, envdir};
-use crate::plan::{Plan, Scopes, Step};
-use crate::problem::Problem;
+use crate::plan::{Plan, Step};
 use crate::source::Source;
 use crate::source::computed::{Computed, Recipe};
 use crate::store::{Declaration, reference};
@@ -27,6 +26,50 @@ pub fn names(step: &Step) -> Vec<Name> {
         }
         Step::Unset(_) | Step::FillTemplates => Vec::new(),
     }
+}
+
+/// The variables that a command would get, each with the step that decides it and, where that can be
+/// seen, its value.
+pub fn values(plan: &Plan) -> HashMap<Name, (usize, Option<Value>)> {
+    let mut values = HashMap::new();
+    let plain = |content: &Content| match content {
+        Content::Text(text)
+            if !text.expose().starts_with(b"ENC[") && !is_typed_as_reference(content) =>
+        {
+            Some(text.clone())
+        }
+        _ => None,
+    };
+    for (index, step) in plan.steps.iter().enumerate() {
+        match step {
+            // A store or a command may give any name.
+            Step::Source(source) if source.reader.path().is_none() => {
+                values.values_mut().for_each(|known| *known = (index, None))
+            }
+            Step::Source(source) => values.extend(entries(source).iter().map(|entry| {
+                (
+                    source.reading.final_name(&entry.name),
+                    (index, plain(&entry.content)),
+                )
+            })),
+            Step::Literal(
+                _,
+                Entry {
+                    name,
+                    content: Content::Unset,
+                    ..
+                },
+            ) => _ = values.remove(name),
+            Step::Literal(_, entry) => {
+                _ = values.insert(entry.name.clone(), (index, plain(&entry.content)))
+            }
+            Step::Computed(computed) => _ = values.insert(computed.name.clone(), (index, None)),
+            Step::Unset(glob) => values.retain(|name, _| !glob.matches(name)),
+            Step::FillTemplates => {}
+        }
+    }
+    values.retain(|name, _| plan.policy.passes_on(name) && !plan.handling.takes(name));
+    values
 }
 
 /// Each source in a store and each reference, with its step. Inherited ones come after the last step.
@@ -63,45 +106,8 @@ pub fn store_reads(plan: &Plan, inherited: Inherited) -> Vec<(usize, Declaration
     reads
 }
 
-/// For each variable that a layer sets, and that a store would have obeyed if it were inherited. With
-/// no `environment`, any value is taken to differ from the one in use.
-pub fn notes_on_logins(
-    plan: &Plan,
-    fetcher: &mut Fetcher,
-    environment: Option<&Environment>,
-) -> Vec<Problem> {
-    let note = |Lookalike {
-                    variable,
-                    in_use,
-                    lowest_layer,
-                    hint,
-                }| {
-        let name = Name::new(variable.as_bytes()).ok()?;
-        if let Some(environment) = environment {
-            let loaded = environment.get(&name).filter(|found| found.is_loaded())?;
-            if in_use.is_some_and(|text| text.as_bytes() == loaded.value.expose()) {
-                return None;
-            }
-        }
-        let scopes = Scopes::of(plan);
-        let mut steps = plan.steps.iter().enumerate();
-        steps.find(|(index, step)| {
-            scopes.at(*index).layer >= lowest_layer && names(step).contains(&name)
-        })?;
-        let cause = format!(
-            "the {variable} that is loaded is for the command, and envx reaches the store without it"
-        );
-        Some(Problem::note(cause).hint(hint))
-    };
-    fetcher
-        .take_lookalikes()
-        .into_iter()
-        .filter_map(note)
-        .collect()
-}
-
 /// An encrypted value is its ciphertext here, and a directory's entries have no value.
-fn entries(source: &Source) -> Vec<Entry> {
+pub fn entries(source: &Source) -> Vec<Entry> {
     let path = source.reader.path();
     path.and_then(|path| in_directory(path).or_else(|| in_file(path, source)))
         .unwrap_or_default()
@@ -117,7 +123,7 @@ fn in_directory(path: &Path) -> Option<Vec<Entry>> {
 }
 
 fn in_file(path: &Path, source: &Source) -> Option<Vec<Entry>> {
-    let bytes = path.is_file().then(|| file::read_path(path).ok())??;
+    let bytes = file::read_if_regular(path)?;
     let text = decode::text(bytes.expose()).ok()?;
     match SopsFile::recognise(&text).ok()? {
         Some(file) => file.sealed_entries(source.format, &source.reading).ok(),

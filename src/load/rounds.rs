@@ -6,13 +6,13 @@
 use std::time::Duration;
 
 use super::file_env::{self, FromFile};
-use super::{advice, peek};
+use super::notes::{self, Contest, Given};
 use crate::environment::{Builder, Built, Environment, Fetched, Origin, Ticket, Unfetched};
 use crate::format::Content;
-use crate::format::{Entry, Parsed};
+use crate::format::{Dialect, Entry, Parsed};
 use crate::job::DEFAULT_TIMEOUT;
 use crate::job::{Job, OnFailure};
-use crate::plan::{Plan, Scopes, SecretHandling, Step};
+use crate::plan::{Plan, Purpose, Scopes, SecretHandling, Step};
 use crate::problem::Problem;
 use crate::source::computed::{Computed, Recipe};
 use crate::source::reference::Lookup;
@@ -25,8 +25,8 @@ pub struct Loaded {
     pub environment: Environment,
     pub handling: SecretHandling,
     pub warnings: Vec<Problem>,
-    /// Notes that only `check` prints.
-    pub advice: Vec<Problem>,
+    /// The variables for which the caller and a layer have different values.
+    pub(super) contests: Vec<Contest>,
     /// The sources and `vars` that the cache gave, and how old each is.
     pub cache_ages: Vec<(Origin, Duration)>,
     /// If there are any, the environment is incomplete and must not be used.
@@ -37,7 +37,7 @@ enum Progress {
     /// A costly value that nothing has needed so far.
     Deferred,
     Awaits(Vec<Job>),
-    Read(Vec<Entry>),
+    Read(Vec<Entry>, Dialect),
     Failed,
 }
 
@@ -137,7 +137,7 @@ impl Rounds<'_> {
         let result = lookup.read(&mut self.context(*step));
         let value = match self.take_in(result) {
             Progress::Awaits(jobs) => return self.fetching.push((reference, jobs)),
-            Progress::Read(mut entries) => match entries.pop().map(|entry| entry.content) {
+            Progress::Read(mut entries, _) => match entries.pop().map(|entry| entry.content) {
                 Some(Content::Text(value)) => Some(value),
                 _ => None,
             },
@@ -161,8 +161,7 @@ impl Rounds<'_> {
         match result {
             Ok(parsed) => {
                 self.loaded.warnings.extend(parsed.warnings);
-                self.loaded.advice.extend(parsed.advice);
-                return Progress::Read(parsed.entries);
+                return Progress::Read(parsed.entries, parsed.dialect);
             }
             Err(Unread::Awaits(jobs)) => return Progress::Awaits(jobs),
             Err(Unread::Cancelled(problem)) => _ = self.first_cancelled.get_or_insert(problem),
@@ -183,7 +182,7 @@ impl Rounds<'_> {
                 let mut parsed = source.read(&mut self.context(index))?;
                 parsed
                     .warnings
-                    .extend(advice::project_as_source(source, &parsed));
+                    .extend(notes::project_as_source(source, &parsed));
                 Ok(parsed)
             }
             Step::Computed(computed) => computed.read(&mut self.context(index)),
@@ -269,7 +268,7 @@ impl Rounds<'_> {
 
     fn build(&self) -> Built {
         let entry_count = |progress: &Progress| match progress {
-            Progress::Read(entries) => entries.len().max(1),
+            Progress::Read(entries, _) => entries.len().max(1),
             _ => 1,
         };
         let expected = self.progress.iter().map(entry_count).sum();
@@ -292,7 +291,7 @@ impl Rounds<'_> {
         for (index, step) in self.plan.steps.iter().enumerate() {
             builder.step = index;
             match (step, &self.progress[index]) {
-                (Step::Source(source), Progress::Read(entries)) => {
+                (Step::Source(source), Progress::Read(entries, _)) => {
                     builder.assign(&source.provenance, entries)
                 }
                 (Step::Source(_), _) => {}
@@ -303,9 +302,11 @@ impl Rounds<'_> {
                     assign_computed(&mut builder, computed, progress, Ticket::Step(index))
                 }
                 (Step::Unset(glob), _) => builder.unset(glob),
+                (Step::FillTemplates, _) if self.plan.policy.expands_late() => {}
                 (Step::FillTemplates, _) => builder.fill_templates(),
             }
         }
+        builder.settle();
         from_files
             .iter()
             .for_each(|from_file| from_file.assign(&mut builder));
@@ -326,29 +327,30 @@ impl Rounds<'_> {
     }
 
     fn finish(mut self, built: Built) -> Loaded {
-        if self.plan.wants_advice {
-            for (index, progress) in self.progress.iter().enumerate() {
-                let entries = if let Progress::Read(entries) = progress {
-                    &entries[..]
-                } else {
-                    &[]
-                };
-                self.loaded.advice.extend(advice::on_step(
-                    &self.plan.steps[index..],
-                    entries,
-                    &built.environment,
-                ));
-            }
-        }
-        let notes = peek::notes_on_logins(
-            self.plan,
-            &mut self.resources.fetcher,
-            Some(&built.environment),
+        let (plan, environment, fetcher) =
+            (self.plan, &built.environment, &mut self.resources.fetcher);
+        let given = plan.steps.iter().zip(&self.progress);
+        let given: Vec<_> = given
+            .filter_map(|(step, progress)| match progress {
+                Progress::Read(entries, dialect) => Given::of(step, entries, *dialect),
+                _ => None,
+            })
+            .collect();
+        self.loaded.contests = notes::contests(plan, &given, environment, fetcher.inherited);
+        self.loaded.warnings.extend(
+            notes::on_values(&given, environment, plan)
+                .into_iter()
+                .chain(notes::on_lost_extensions(&given, environment, plan)),
         );
-        self.loaded.warnings.extend(notes);
+        self.loaded
+            .warnings
+            .extend(notes::on_outdated(built.outdated, environment, plan));
+        self.loaded
+            .warnings
+            .extend(notes::on_logins(plan, fetcher, Some(environment)));
         self.loaded.warnings.extend(built.warnings);
         self.loaded.errors.extend(built.errors);
-        if self.may_go_on() {
+        if self.may_go_on() && plan.purpose != Purpose::Search {
             let mut demands = self.plan.demands.clone();
             demands.required.retain(|name| self.plan.passes_on(name));
             let violations = demands.violations(&built.environment);
@@ -379,7 +381,7 @@ fn assign_computed(
         (_, Progress::Deferred | Progress::Awaits(_)) => {
             builder.assign_awaited(provenance, name, *line, ticket)
         }
-        (_, Progress::Read(entries)) => builder.assign(provenance, entries),
+        (_, Progress::Read(entries, _)) => builder.assign(provenance, entries),
         (_, Progress::Failed) => {}
     }
 }

@@ -30,8 +30,34 @@ pub struct Plan {
     pub handling: SecretHandling,
     /// The stores' options that stand beside no source.
     pub settings: Settings,
-    /// Look for what only `check` reports.
-    pub wants_advice: bool,
+    pub purpose: Purpose,
+    /// The project file, and those that it includes.
+    pub project_files: Vec<PathBuf>,
+}
+
+/// What the variables are loaded for, which decides the notes that are worth giving.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// `exec`; and `check`, which says what `exec` would.
+    Command,
+    /// `list` and `export`.
+    AllValues,
+    OneValue(Name),
+    /// `scan`, for which a secret that is missing is only one less to look for.
+    Search,
+    /// envx's own use, in which no value is passed on.
+    #[default]
+    Internal,
+}
+
+impl Purpose {
+    pub fn takes(&self, name: &Name) -> bool {
+        match self {
+            Self::Command | Self::AllValues => true,
+            Self::OneValue(one) => one == name,
+            Self::Search | Self::Internal => false,
+        }
+    }
 }
 
 /// How many steps and settings lie below a layer.
@@ -126,6 +152,14 @@ impl Plan {
         })
     }
 
+    pub fn remove_step(&mut self, index: usize) {
+        self.steps.remove(index);
+        let starts = self.layer_starts.iter_mut().map(|start| &mut start.step);
+        for start in starts.chain(&mut self.profile_start) {
+            *start -= usize::from(*start > index);
+        }
+    }
+
     /// Puts `higher` on top of this plan.
     pub fn extend(&mut self, higher: Self) {
         let starts = [LayerStart::default()]
@@ -140,7 +174,8 @@ impl Plan {
         self.demands.extend(higher.demands);
         self.handling.extend(higher.handling);
         self.settings.extend(higher.settings);
-        self.wants_advice |= higher.wants_advice;
+        self.purpose = higher.purpose;
+        self.project_files.extend(higher.project_files);
     }
 }
 

@@ -31,6 +31,7 @@ impl Includer<'_> {
         let label = problem::label(path);
         let mut own =
             read_one(path, bytes, self.inherited).map_err(|problems| problems.in_source(&label))?;
+        own.base.plan.project_files.push(path.into());
         if own.base.includes.is_empty() {
             return Ok(own);
         }
@@ -52,12 +53,7 @@ impl Includer<'_> {
     /// `None` if it has been read already.
     fn find(&mut self, mut path: PathBuf) -> Result<Option<PathBuf>, Problem> {
         if path.is_dir() {
-            let names = search::FILE_NAMES.map(|name| path.join(name));
-            path = names
-                .iter()
-                .find(|path| path.exists())
-                .unwrap_or(&names[0])
-                .clone();
+            path = search::in_directory(&path);
         }
         let shown = problem::label(&path);
         let real = path

@@ -12,7 +12,9 @@ use crate::plan::Plan;
 use crate::problem::{self, Problems};
 use crate::support::file;
 pub use schema::is_project;
-pub use search::{FILE_NAMES, find};
+pub use search::{FILE_NAMES, find, in_directory};
+
+pub const PROFILE_VARIABLE: &str = "ENVX_PROFILE";
 
 pub fn plan(
     path: &Path,
@@ -26,11 +28,7 @@ pub fn plan(
 
 /// None if the project cannot be read.
 pub fn profile_names(path: &Path, inherited: Inherited) -> Vec<String> {
-    let bytes = path
-        .is_file()
-        .then(|| file::read_path(path).ok())
-        .flatten()
-        .unwrap_or_default();
+    let bytes = file::read_if_regular(path).unwrap_or_default();
     let project = includes::read(path, bytes.expose(), inherited).unwrap_or_default();
     project
         .profiles

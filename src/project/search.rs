@@ -27,6 +27,16 @@ pub fn find() -> Result<Option<PathBuf>, Problem> {
     Ok(None)
 }
 
+/// The project file that `directory` has, or would have.
+pub fn in_directory(directory: &Path) -> PathBuf {
+    let names = FILE_NAMES.map(|name| directory.join(name));
+    names
+        .iter()
+        .find(|path| path.exists())
+        .unwrap_or(&names[0])
+        .clone()
+}
+
 fn find_in(directory: &Path) -> Result<Option<PathBuf>, Problem> {
     for path in FILE_NAMES.map(|name| directory.join(name)) {
         if check_ownership(&path)? {

@@ -83,7 +83,7 @@ fn secrets_by_name(environment: &Environment, insisted: &[Glob]) -> Vec<(String,
             SeenSecret::Assigned(name, value) if known.insert(value) => {
                 secrets.push((name.to_string(), worth_finding(name, value)))
             }
-            SeenSecret::Assigned(..) => {}
+            SeenSecret::Assigned(..) | SeenSecret::Published(_) => {}
             SeenSecret::Loose(value) => nameless.push(value),
         }
     }

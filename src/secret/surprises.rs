@@ -2,7 +2,7 @@
 
 use super::target::TargetContext;
 use crate::fetch;
-use crate::load::{Loader, peek};
+use crate::load::{Loader, notes, peek};
 use crate::plan::{Plan, Request, Scopes, Step};
 use crate::problem::Problem;
 use crate::source::{Context, Resources, Source};
@@ -35,7 +35,7 @@ pub fn other_login(
         .hint("if that program changes the account or the address, give envx the same ones")
     });
     let plan = &context.plan;
-    let on_loaded = peek::notes_on_logins(plan, &mut resources.fetcher, None);
+    let on_loaded = notes::on_logins(plan, &mut resources.fetcher, None);
     let written = Written {
         declared,
         name: context.name.as_ref(),

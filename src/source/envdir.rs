@@ -67,7 +67,7 @@ impl Reader for Envdir {
     fn read(&self, source: &Source, _context: &mut Context) -> Result<Parsed, Unread> {
         let mut parsed = read_directory(&self.0, source.optional, &source.reading)?;
         if source.reading.upper {
-            upper_case_names(&mut parsed.entries)?;
+            upper_case_names(&mut parsed.entries, &source.reading)?;
         }
         Ok(parsed)
     }

@@ -63,6 +63,8 @@ pub struct Source {
     pub reader: Arc<dyn Reader>,
     pub provenance: Provenance,
     pub optional: bool,
+    /// `refs: false`: its references are meant for another program.
+    pub passes_references_on: bool,
     pub format: Option<Format>,
     pub reading: Reading,
     /// Zero means no limit.
@@ -82,6 +84,7 @@ impl Source {
             reader,
             provenance,
             optional: false,
+            passes_references_on: false,
             format: None,
             reading: Reading::default(),
             timeout: DEFAULT_TIMEOUT,
@@ -109,9 +112,8 @@ impl Source {
             .read(self, context)
             .map_err(|unread| unread.map(place))?;
         parsed.warnings = parsed.warnings.into_iter().map(place).collect();
-        parsed.advice = parsed.advice.into_iter().map(place).collect();
         if let Some(prefix) = &self.reading.prefix {
-            prefix_names(&mut parsed.entries, prefix);
+            prefix_names(&mut parsed.entries, prefix, &self.reading);
         }
         Ok(parsed)
     }

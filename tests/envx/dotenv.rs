@@ -104,7 +104,7 @@ fn references_expand_even_under_clean() {
     );
     let sandbox = Sandbox::with(&[("a.env", "A=${B:-gone}")]);
     assert_eq!(
-        sandbox.loaded("-e B=low -f a.env -e B=high"),
+        sandbox.loaded("-q -e B=low -f a.env -e B=high"),
         ["A=low", "B=high"]
     );
     assert_eq!(sandbox.ok("B=1 envx get A -u B -f a.env"), "gone");
@@ -246,4 +246,33 @@ fn the_padded_end_of_a_wrapped_value_gets_a_note_and_is_never_shown() {
     let empty_settings = "TOKEN=0123456789abcdef0123456789abcdef\nKEY=\nID=0123456789abcdef0123\nApiKeyName1=\n\
         ConnectionStrings__DefaultDB=\nOAuth2ClientSecretValue=\nSEPARATOR==\n";
     Sandbox::with(&[(".env", empty_settings)]).ok("envx check");
+}
+
+#[test]
+fn node_s_dialect_expands_in_any_quotes() {
+    let sandbox = Sandbox::with(&[
+        (
+            "a.env",
+            "A=1\nB=$A\\$A\nC='${A}\\$A\\n'\nD=\"#$A\"\nE=2# two\nF=3 #three",
+        ),
+        ("cut.env", "PW=abc#def\nKEY=x$hunter2"),
+    ]);
+    assert_eq!(
+        sandbox.loaded("--expand node -f a.env"),
+        ["A=1", "B=1$A", "C=1$A\\n", "D=#1", "E=2", "F=3"]
+    );
+    let output = sandbox
+        .sh("envx get --expand node -f cut.env PW")
+        .says("cut.env:1: as in Node's dotenv, `#` starts");
+    assert_eq!(
+        output
+            .warns("cut.env:2: a name after `$` is not set")
+            .hides("hunter2")
+            .text(),
+        "abc"
+    );
+    sandbox
+        .sh("envx check --expand all -f cut.env")
+        .warns("cut.env:2: ")
+        .hides("hunter2");
 }

@@ -39,7 +39,7 @@ pub fn export(sandbox: &Sandbox, format: &str, variables: &Variables) -> String 
         std::ffi::OsString::from_vec([b"-e", &name[..], b"=", value].concat())
     };
     let mut command = sandbox.command([
-        "envx", "export", "--format", format, "-o", "out", "--secret", "V*",
+        "envx", "export", "-q", "--format", format, "-o", "out", "--secret", "V*",
     ]);
     crate::support::Job::start(command.args(variables.iter().map(option)))
         .finish(format)
@@ -291,4 +291,46 @@ fn github_empties_what_was_removed_and_notes_what_the_runner_ignores() {
         .sh(&format!("AWS_PROFILE=a {export} -u AWS_PROFILE"))
         .fails(0, "AWS_PROFILE stays set");
     assert_eq!(sandbox.read("out"), "");
+}
+
+#[test]
+fn an_export_never_replaces_its_own_source() {
+    let sandbox = Sandbox::with(&[
+        (
+            "envx.yaml",
+            "include: base.yaml\nprofiles: {other: {vars: {K: {file: key}}}}",
+        ),
+        ("base.yaml", "sources: [{file: .env}, {dir: d}]"),
+        (".env", "A=1\nB=2"),
+        ("d/A", "3"),
+        ("key", "4"),
+    ]);
+    let all = "cat envx.yaml base.yaml .env d/A key";
+    let before = sandbox.ok(&format!("ln -s .env link; {all}"));
+    for output in [
+        ".env",
+        "d/../.env",
+        "link",
+        "envx.yaml",
+        "base.yaml",
+        "key",
+        "d/A",
+        "d --format envdir",
+    ] {
+        sandbox
+            .sh(&format!("envx export --only A --format dotenv -o {output}"))
+            .fails(1, "never replaces its own source");
+    }
+    assert_eq!(sandbox.ok(all), before);
+    sandbox.ok("envx export --format dotenv -o other.env");
+}
+
+#[test]
+fn a_secret_that_would_star_a_job_s_ordinary_text_gets_a_note() {
+    let sandbox = Sandbox::with(&[(".env", "REGION=eu\nTOKEN=long-enough\nEMPTY=")]);
+    let export = "GITHUB_ENV=out envx export --format github";
+    sandbox
+        .sh(export)
+        .fails(0, "will star ordinary text too: REGION\n");
+    sandbox.ok(&format!("{export} --public REGION"));
 }

@@ -1,4 +1,4 @@
-//! `list`, `get`, `check` and `init`.
+//! `list`, `get` and `check`.
 
 use serde_json::json;
 
@@ -133,58 +133,4 @@ fn check_reports_everything_at_once() {
             output.says(problem)
         });
     assert_eq!(self::sandbox().ok("envx check"), "");
-}
-
-#[test]
-fn init_adopts_what_is_there_and_never_overwrites() {
-    let sandbox = Sandbox::with(&[(".env", "A=1"), ("envdir/B", "2"), ("env/pyvenv.cfg", "")]);
-    assert!(sandbox.ok("envx init").contains("loads envdir and .env"));
-    assert_eq!(sandbox.loaded(""), ["A=1", "B=2"]);
-    sandbox.write("envx.yaml", "# mine");
-    sandbox.sh("envx init").fails(1, "already exists");
-    assert_eq!(sandbox.read("envx.yaml"), "# mine");
-}
-
-#[test]
-fn init_s_commented_examples_are_valid() {
-    let sandbox = Sandbox::new();
-    sandbox.ok("envx init && envx check");
-    let text = sandbox.read("envx.yaml");
-    let (head, examples) = text.split_at(text.find("# vars:").unwrap());
-    sandbox.write(
-        "envx.yaml",
-        format!("{head}\n{}", format!("\n{examples}").replace("\n# ", "\n")),
-    );
-    assert_eq!(sandbox.ok("envx get -p ci -e GH_TOKEN=x PORT"), "8080");
-}
-
-#[test]
-fn what_init_writes_always_loads() {
-    for (files, expected) in [
-        (&[(".env/pyvenv.cfg", "")][..], &[][..]),
-        (&[(".env/pyvenv.cfg", ""), (".env.local/x.txt", "")], &[]),
-        (&[(".env/pyvenv.cfg", ""), (".env.local", "A=1")], &["A=1"]),
-        (
-            &[(".env", "A=1"), (".env.local", "B=${A:?}")],
-            &["A=1", "B=1"],
-        ),
-        (&[(".env", "A='open"), (".env.local", "B=2")], &["B=2"]),
-        (
-            &[(".env", "A=1"), ("secrets/KEY", "\0GITCRYPT\0")],
-            &["A=1"],
-        ),
-    ] {
-        let sandbox = Sandbox::with(files);
-        sandbox.sh("envx init").status(0);
-        assert_eq!(sandbox.loaded(""), expected);
-    }
-    Sandbox::with(&[(".env", "A='open")])
-        .sh("envx init")
-        .warns(".env:1: ")
-        .says("so .env is left out");
-    assert!(
-        Sandbox::new()
-            .ok("mkfifo .env && envx init")
-            .contains("loads .env.")
-    );
 }

@@ -19,7 +19,7 @@ fn it_is_found_upward_and_its_paths_are_relative_to_it() {
     ];
     let sandbox = Sandbox::with(&files);
     let output =
-        sandbox.ok("cd sub/deep && envx exec -- sh -c 'echo \"$A$D$C$F$K\"; basename $PWD'");
+        sandbox.ok("cd sub/deep && envx exec -q -- sh -c 'echo \"$A$D$C$F$K\"; basename $PWD'");
     assert_eq!(output, "1233x\ny\n\ndeep\n");
 }
 
@@ -52,7 +52,7 @@ fn a_source_on_the_command_line_turns_the_search_off() {
 fn literals_keep_their_text() {
     let sandbox = project("vars: {A: 1.10, B: 0123, C: no, D: '${HOME}', E: , F: null}");
     assert_eq!(
-        sandbox.loaded("--keep F"),
+        sandbox.loaded("-q --keep F"),
         ["A=1.10", "B=0123", "C=no", "D=${HOME}", "E="]
     );
 }
@@ -186,4 +186,55 @@ fn a_path_may_start_at_home() {
     sandbox.write("../home/a.env", "A=1");
     assert_eq!(sandbox.loaded(""), ["A=1"]);
     sandbox.sh("HOME= envx check").fails(1, "HOME is not set");
+}
+
+#[test]
+fn paths_are_made_absolute_from_the_project_file() {
+    let project = "no-override: true\npath: [bin, ./node_modules/.bin/]\nvars: {SRC: {path: src}, TOP: {path: .}}\nprofiles: {ci: {path: ../tools}}";
+    let sandbox = Sandbox::with(&[
+        ("envx.yaml", project),
+        ("bin/keep", ""),
+        ("deep/er/keep", ""),
+    ]);
+    sandbox.executable("bin/tool", "#!/bin/sh\necho $PATH $SRC $TOP");
+    let root = sandbox.path("..").canonicalize().unwrap();
+    let run = |start: &str, options: &str| {
+        let script = format!("cd deep/er; {start} $(command -v envx) run {options} tool");
+        sandbox.ok(&script).replace(root.to_str().unwrap(), "")
+    };
+    assert_eq!(
+        run("PATH=/bin", "-p ci"),
+        "/tools:/work/bin:/work/node_modules/.bin:/bin /work/src /work\n"
+    );
+    // An empty entry would mean the current directory.
+    assert_eq!(
+        run("env -i", ""),
+        "/work/bin:/work/node_modules/.bin /work/src /work\n"
+    );
+    assert!(sandbox.ok("envx list").contains("/work/src"));
+    sandbox.write("envx.yaml", "path: 'a:b'");
+    sandbox.refuses("", "envx.yaml:1:7: this directory's full path holds a `:`");
+}
+
+#[test]
+fn a_profile_can_drop_a_lower_file_or_move_it_up() {
+    let project = "sources: [{file: a.env}, {file: local.env}]\nprofiles:\n  test: {without: ./local.env}\n  ci: {extends: test, without: local.env}\n  prod: {without: local.env, sources: [{file: prod.env}, {file: local.env}]}\n  typo: {without: lokal.env}";
+    let sandbox = Sandbox::with(&[
+        ("envx.yaml", project),
+        ("a.env", "P=a"),
+        ("prod.env", "P=${P}:prod"),
+        ("local.env", "P=${P}:local"),
+    ]);
+    for (options, expected) in [
+        ("", "P=a:local"),
+        ("-p test", "P=a"),
+        ("-p ci", "P=a"),
+        ("-p prod", "P=a:prod:local"),
+    ] {
+        assert_eq!(sandbox.loaded(options), [expected]);
+    }
+    sandbox.refuses(
+        "-p typo",
+        "envx.yaml:6:19: `without` names a file that no layer",
+    );
 }

@@ -8,7 +8,12 @@ use crate::plan::Search;
 use crate::support::console::Warnings;
 use crate::variable::Name;
 
-const EXPAND_NAMES: [&str; 3] = [Expand::NAMES[0].0, Expand::NAMES[1].0, Expand::NAMES[2].0];
+const EXPAND_NAMES: [&str; 4] = [
+    Expand::NAMES[0].0,
+    Expand::NAMES[1].0,
+    Expand::NAMES[2].0,
+    Expand::NAMES[3].0,
+];
 
 pub const GROUP: Group = Group {
     heading: "Environment",
@@ -32,7 +37,12 @@ pub const GROUP: Group = Group {
         switch(
             "no-override",
             "Let inherited variables win over sources; -e and -u still apply",
-            |options| options.request.plan.policy.no_override = true,
+            |options| options.request.plan.policy.no_override = Some(true),
+        ),
+        switch(
+            "late-expand",
+            "Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer",
+            |options| options.request.plan.policy.late_expand = Some(true),
         ),
         valued(
             "select",
@@ -85,7 +95,7 @@ pub const GROUP: Group = Group {
         valued(
             "expand",
             OneOf("WHICH", &EXPAND_NAMES),
-            "Which references dotenv files expand: ${V} (the default), $V too, or neither",
+            "Which references dotenv files expand: ${V} (the default), $V too, as Node's dotenv does, or none",
             |options, name| {
                 let chosen = Expand::NAMES.iter().find(|(known, _)| *known == name);
                 options.request.expand = chosen.map(|(_, expand)| *expand);

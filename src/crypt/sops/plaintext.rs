@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::format::tree::{Kind, Node, Pair};
-use crate::format::{self, Entry, Format, Parsed, Reading, flatten, yaml};
+use crate::format::{self, Dialect, Entry, Format, Parsed, Reading, flatten, yaml};
 use crate::problem::Problem;
 use crate::variable::Value;
 
@@ -48,25 +48,8 @@ impl Plaintext {
         if self.format != Format::Dotenv {
             return format::from_trees(&self.documents, format, reading);
         }
-        let is_for_a_shell = |pair: &&Pair| {
-            pair.key.starts_with("export ")
-                || matches!(
-                    pair.value.value().map(Value::expose),
-                    Some([b'"', .., b'"'] | [b'\'', .., b'\''])
-                )
-        };
-        let first = self
-            .documents
-            .iter()
-            .flat_map(Node::pairs)
-            .flatten()
-            .find(is_for_a_shell);
-        let note = Problem::note(
-            "sops keeps a dotenv file's quotes in the value, and `export` in the name",
-        )
-        .hint("remove them, with `envx secret edit`");
         Ok(Parsed {
-            advice: Vec::from_iter(first.map(|pair| note.at(pair.start))),
+            dialect: Dialect::SopsDotenv,
             ..self.entries(reading)?.into()
         })
     }

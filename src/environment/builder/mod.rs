@@ -12,6 +12,7 @@ use crate::problem::Problem;
 use crate::support::limits;
 use crate::variable::glob::{Glob, any_matches};
 use crate::variable::{Name, Secrecy, Value, file_value, split_assignment, without_line_ending};
+use templates::expanded;
 
 pub use references::{Fetched, Unfetched, is_typed_as_reference};
 
@@ -66,6 +67,8 @@ pub struct Built {
     pub references: Vec<Unfetched>,
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
+    /// The values that `late-expand` would change, each with a note.
+    pub outdated: Vec<(Name, Problem)>,
 }
 
 pub struct Builder<'a> {
@@ -76,7 +79,6 @@ pub struct Builder<'a> {
     slots: Slots,
     /// Bytes that the current layer may still produce.
     room: usize,
-    has_late_templates: bool,
     /// What the template that is being expanded waits for.
     awaited: Vec<Ticket>,
     built: Built,
@@ -98,7 +100,7 @@ impl<'a> Builder<'a> {
                     } else {
                         Presence::Withheld
                     };
-                    slot.protected = passed_on && policy.no_override;
+                    slot.protected = passed_on && policy.no_override == Some(true);
                     let secret = any_matches(&policy.secret, &slot.name);
                     slot.definition = Some(Definition::Known {
                         value: Value::new(value),
@@ -115,8 +117,8 @@ impl<'a> Builder<'a> {
             step: 0,
             slots,
             room: 0,
-            has_late_templates: false,
             awaited: Vec::new(),
+
             built,
         }
     }
@@ -138,6 +140,7 @@ impl<'a> Builder<'a> {
             let is_reference =
                 provenance.follows_references && is_typed_as_reference(&entry.content);
             let result = match (self.is_protected(&entry.name, provenance), is_reference) {
+                (false, _) if self.postpone(entry, secrecy, provenance, is_reference) => continue,
                 (false, false) => self.assign_entry(entry, secrecy, provenance),
                 (false, true) => self.assign_reference(entry, provenance),
                 (true, false) => {
@@ -171,14 +174,20 @@ impl<'a> Builder<'a> {
     ) -> Result<(), Problem> {
         let origin = provenance.origin(entry.line);
         let secret = self.is_secret(&entry.name, secrecy);
+        if entry.name.is_hidden() && secret {
+            self.note_loose([Value::new(entry.name.bytes())]);
+        }
         let mut file_contents = None;
         let definition = match &entry.content {
             Content::Unset => {
-                remove(self.slots.entry(&entry.name)).definition = None;
+                let slot = self.slots.entry(&entry.name);
+                slot.remove(self.step);
+                slot.definition = None;
                 return Ok(());
             }
             Content::Text(value) => {
                 self.room = self.room.saturating_sub(value.len());
+                self.note_if_published(value, secrecy, secret);
                 Definition::Known {
                     value: value.clone(),
                     secret,
@@ -190,13 +199,13 @@ impl<'a> Builder<'a> {
                 Definition::Known { value, secret }
             }
             Content::Template(template) => {
-                let expansion = self.expand_now(template)?;
-                self.known(&entry.name, &origin, secrecy, expansion)?
+                let mut expansion = self.expand_now(template)?;
+                let ingredients = self.ingredients(&entry.name, &mut expansion);
+                let definition = self.known(&entry.name, &origin, secrecy, expansion)?;
+                self.define(&entry.name, origin, definition).ingredients = ingredients;
+                return Ok(());
             }
         };
-        if entry.name.is_hidden() && secret {
-            self.note_loose([Value::new(entry.name.bytes())]);
-        }
         self.define(&entry.name, origin, definition).file_contents = file_contents;
         Ok(())
     }
@@ -244,8 +253,7 @@ impl<'a> Builder<'a> {
 
     pub fn unset(&mut self, glob: &Glob) {
         if let Some(name) = glob.literal() {
-            remove(self.slots.entry(&name));
-            return;
+            return self.slots.entry(&name).remove(self.step);
         }
         for slot in self
             .slots
@@ -253,7 +261,7 @@ impl<'a> Builder<'a> {
             .iter_mut()
             .filter(|slot| glob.matches(&slot.name))
         {
-            remove(slot);
+            slot.remove(self.step);
         }
     }
 
@@ -329,7 +337,7 @@ impl<'a> Builder<'a> {
                     .iter()
                     .any(|origin| origin.shares_source(&follower.origin))
             {
-                remove(follower);
+                follower.remove(self.step);
             }
         }
     }
@@ -359,6 +367,7 @@ impl<'a> Builder<'a> {
             file_contents,
             origin,
             overrides,
+            ingredients,
             ..
         } in self.slots.list
         {
@@ -375,6 +384,7 @@ impl<'a> Builder<'a> {
                         secret,
                         origin,
                         overrides,
+                        expanded: expanded(&ingredients),
                     });
                 }
             }
@@ -385,7 +395,7 @@ impl<'a> Builder<'a> {
     }
 
     fn is_protected(&self, name: &Name, provenance: &Provenance) -> bool {
-        self.policy.no_override
+        self.policy.no_override == Some(true)
             && provenance.precedence == Precedence::YieldsToInherited
             && self
                 .slots
@@ -398,12 +408,22 @@ impl<'a> Builder<'a> {
             || secrecy == Secrecy::Secret && !any_matches(&self.policy.public, name)
     }
 
+    fn note_if_published(&mut self, value: &Value, declared: Secrecy, is_secret: bool) {
+        if declared == Secrecy::Secret && !is_secret {
+            self.built
+                .environment
+                .seen_secrets
+                .push(SeenSecret::Published(value.clone()));
+        }
+    }
+
     fn note_loose(&mut self, secrets: impl IntoIterator<Item = Value>) {
         let seen = &mut self.built.environment.seen_secrets;
         seen.extend(secrets.into_iter().map(SeenSecret::Loose));
     }
 
     fn define(&mut self, name: &Name, origin: Origin, definition: Definition) -> &mut Slot {
+        self.note_unfilled(name);
         if let Definition::Known {
             value,
             secret: true,
@@ -417,16 +437,10 @@ impl<'a> Builder<'a> {
         if slot.is_set() {
             slot.overrides.push(replaced);
         }
-        slot.presence = Presence::Loaded;
+        (slot.presence, slot.step) = (Presence::Loaded, self.step);
         slot.definition = Some(definition);
         slot.file_contents = None;
+        slot.ingredients.clear();
         slot
     }
-}
-
-fn remove(slot: &mut Slot) -> &mut Slot {
-    slot.presence = Presence::Removed;
-    slot.protected = false;
-    slot.overrides.clear();
-    slot
 }

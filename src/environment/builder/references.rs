@@ -80,43 +80,48 @@ impl Builder<'_> {
         provenance: &Provenance,
     ) -> Result<(), Problem> {
         let (name, origin) = (&entry.name, provenance.origin(entry.line));
+        let mut ingredients = Vec::new();
         let text = match &entry.content {
             Content::Template(template) => {
-                let expansion = self.expand_now(template)?;
-                self.room -= expansion.text.len();
-                self.built.warnings.extend(
-                    expansion
-                        .warnings
-                        .into_iter()
-                        .map(|warning| origin.locate(warning)),
-                );
-                Value::new(expansion.text)
+                let mut expansion = self.expand_now(template)?;
+                ingredients = self.ingredients(name, &mut expansion);
+                self.take_text(&origin, expansion)
             }
             Content::Text(text) => text.clone(),
             Content::Output(_) | Content::Unset => return Ok(()),
         };
+        let definition = self.referred(self.step, name, &origin, text);
+        self.define(name, origin, definition).ingredients = ingredients;
+        Ok(())
+    }
+
+    /// The value that `text` refers to, as `step` reads it.
+    pub(super) fn referred(
+        &mut self,
+        step: usize,
+        name: &Name,
+        origin: &Origin,
+        text: Value,
+    ) -> Definition {
         let fetched = self
             .fetched
-            .and_then(|fetched| fetched.get(&(self.step, text.clone())));
-        let definition = match (self.awaited.first(), fetched) {
-            // Its own text is not known yet.
-            (Some(_), _) => Definition::Awaited(std::mem::take(&mut self.awaited)),
-            (None, Some(Some(value))) => Definition::Known {
+            .and_then(|fetched| fetched.get(&(step, text.clone())));
+        match fetched {
+            Some(Some(value)) if self.awaited.is_empty() => Definition::Known {
                 value: value.clone(),
                 secret: self.is_secret(name, Secrecy::Secret),
             },
-            (None, Some(None)) => return Ok(()),
-            (None, None) => {
+            None if self.awaited.is_empty() => {
                 self.built.references.push(Unfetched {
-                    step: self.step,
+                    step,
                     text,
                     name: name.clone(),
                     origin: origin.clone(),
                 });
                 Definition::Awaited(vec![Ticket::Reference(self.built.references.len() - 1)])
             }
-        };
-        self.define(name, origin, definition);
-        Ok(())
+            // Its own text is not known yet, or its failure has been reported.
+            _ => Definition::Awaited(std::mem::take(&mut self.awaited)),
+        }
     }
 }

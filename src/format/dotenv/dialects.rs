@@ -71,6 +71,8 @@ pub struct Unquoted<'a> {
     /// With any comment.
     pub whole: &'a [u8],
     pub is_exported: bool,
+    /// Under `expand: node`.
+    pub is_node: bool,
     pub next_line: &'a [u8],
 }
 
@@ -95,6 +97,11 @@ impl Unquoted<'_> {
             (
                 "the quotes inside `${…}` stay part of the value",
                 "leave them out: spaces need none there",
+            )
+        } else if self.is_word_cut_short() {
+            (
+                "as in Node's dotenv, `#` starts a comment here, which cuts this value short",
+                "put the value in quotes, or a space after `#`",
             )
         } else if self.is_json_cut_short() {
             (
@@ -129,7 +136,8 @@ impl Unquoted<'_> {
 
     fn tries_to_escape(&self) -> bool {
         let is_windows_path = matches!(self.value, [_, b':', b'\\', ..] | [b'\\', b'\\', ..]);
-        self.holds_any(&["\\$", "\\ ", "\\'"]) && !is_windows_path
+        let escapes_a_dollar = holds(self.value, "\\$") && !self.is_node;
+        (escapes_a_dollar || self.holds_any(&["\\ ", "\\'"])) && !is_windows_path
     }
 
     fn quotes_a_default(&self) -> bool {
@@ -137,6 +145,11 @@ impl Unquoted<'_> {
             && self.holds_any(&["-\"", "+\"", "-'", "+'"])
             && self.holds_any(&["\"}", "'}"])
             && !holds(self.value, "{\"")
+    }
+
+    fn is_word_cut_short(&self) -> bool {
+        let comment = self.whole.strip_prefix(self.value);
+        self.is_node && matches!(comment, Some([b'#', next, ..]) if !next.is_ascii_whitespace())
     }
 
     fn is_json_cut_short(&self) -> bool {

@@ -4,7 +4,9 @@ mod dialects;
 pub(super) mod wrapped;
 
 use crate::format::template::{Escapes, Expand, Template};
-use crate::format::{Content, Entry, Parsed, Reading, WrappedValues, decode, upper_case_names};
+use crate::format::{
+    Content, Dialect, Entry, Parsed, Reading, WrappedValues, decode, upper_case_names,
+};
 use crate::problem::{Position, Problem, Problems};
 use crate::support::limits;
 use crate::variable::{Name, Value, is_identifier_byte};
@@ -13,7 +15,10 @@ use dialects::Unquoted;
 pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
     decode::refuse_nul(text)?;
     let mut found = Findings {
-        parsed: Parsed::default(),
+        parsed: Parsed {
+            dialect: Dialect::Dotenv,
+            ..Parsed::default()
+        },
         problems: Problems::default(),
         wrapped_values: reading.wrapped_values,
     };
@@ -68,7 +73,7 @@ pub fn parse(text: &[u8], reading: &Reading) -> Result<Parsed, Problems> {
         reader.next_line();
     }
     if reading.upper {
-        upper_case_names(&mut found.parsed.entries)?;
+        upper_case_names(&mut found.parsed.entries, reading)?;
     }
     found.problems.or(found.parsed)
 }
@@ -305,9 +310,11 @@ impl<'a> Reader<'a> {
 
     fn unquoted(&mut self, is_exported: bool) -> Result<Content, Problem> {
         let line = &self.rest[..line_length(self.rest)];
-        let comment = line
-            .windows(2)
-            .position(|pair| is_blank(pair[0]) && pair[1] == b'#');
+        let is_node = self.expand == Expand::Node;
+        let starts_comment = |place: &usize| {
+            line[*place] == b'#' && (is_node || *place > 0 && is_blank(line[place - 1]))
+        };
+        let comment = (0..line.len()).find(starts_comment);
         let text = skip_blanks(&line[..comment.unwrap_or(line.len())]);
         let trailing = text
             .iter()
@@ -321,11 +328,19 @@ impl<'a> Reader<'a> {
                 value,
                 whole: line.trim_ascii(),
                 is_exported,
+                is_node,
                 next_line,
             }
             .note();
         }
-        self.content(value, Escapes::None)
+        self.content(
+            value,
+            if is_node {
+                Escapes::Dollar
+            } else {
+                Escapes::None
+            },
+        )
     }
 
     fn quoted(&mut self, quote: u8) -> Result<Content, Problem> {
@@ -354,10 +369,11 @@ impl<'a> Reader<'a> {
                 )),
             });
         }
-        if quote == b'"' {
-            self.content(text, Escapes::DoubleQuoted)
-        } else {
-            Ok(Content::Text(Value::new(text)))
+        match (quote, self.expand) {
+            (b'"', Expand::Node) => self.content(text, Escapes::Node),
+            (b'"', _) => self.content(text, Escapes::DoubleQuoted),
+            (_, Expand::Node) => self.content(text, Escapes::Dollar),
+            _ => Ok(Content::Text(Value::new(text))),
         }
     }
 

@@ -65,7 +65,7 @@ pub fn entries(documents: &[Node], reading: &Reading) -> Result<Vec<Entry>, Prob
             }
         }
         if reading.upper {
-            upper_case_names(&mut entries[first..])?;
+            upper_case_names(&mut entries[first..], reading)?;
         }
     }
     Ok(entries)

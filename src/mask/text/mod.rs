@@ -181,7 +181,7 @@ pub fn worth_finding(name: &Name, value: &Value) -> Vec<Value> {
     }
 }
 
-fn sounds_like_a_credential(name: &Name) -> bool {
+pub fn sounds_like_a_credential(name: &Name) -> bool {
     const WORDS: [&str; 9] = [
         "PASS",
         "PWD",

@@ -13,7 +13,7 @@ fn they_are_followed_only_on_request_and_one_secret_is_fetched_once() {
     let (sandbox, server) =
         vault_with(json!({"app": {"a": "1", "m": {"b": "ref+vault://secret/other#/x"}}}));
     sandbox.write(".env", "STAGE=app\nA=ref+vault://secret/${STAGE}#/a\nB=ref+vault://secret/app#/m/b\nC=${B}\nD=ref+vault://secret/app/a\n");
-    assert_eq!(sandbox.ok("envx get D"), "ref+vault://secret/app/a");
+    assert_eq!(sandbox.ok("envx get -q D"), "ref+vault://secret/app/a");
     sandbox
         .sh("envx check --strict")
         .fails(0, "note: .env:2: A looks like a reference")

@@ -227,7 +227,8 @@ fn github_proof(Settings(inherited): Settings) -> Result<Proof, Problem> {
     let (address, bearer) = given.ok_or_else(|| {
         Problem::new("a jwt login needs a token, and VAULT_ID_TOKEN is not set").hint(
             "in GitLab, name it under `id_tokens:`; in GitHub Actions, give the job \
-             `permissions: id-token: write`",
+             `permissions: id-token: write`; an outer envx passes the token on only with \
+             --keep VAULT_ID_TOKEN, or --keep ACTIONS_ID_TOKEN_REQUEST_TOKEN",
         )
     })?;
     Ok(Proof::GitHub(address, Value::new(bearer)))

@@ -1,5 +1,7 @@
 //! The keys of `envx.yaml`. `schema/envx.schema.json` describes the same to editors.
 
+mod vars;
+
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -8,33 +10,43 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::environment::rules::{Rule, ValueType};
-use crate::environment::{Inherited, Origin, Precedence, Provenance};
-use crate::format::template::{Escapes, Expand, Template};
+use crate::environment::{Inherited, Origin};
+use crate::format::Format;
+use crate::format::template::Expand;
 use crate::format::tree::fields::{
     self, boolean, choice, expected, kind_of, list, list_of, map, refuse_idle, text, unknown_key,
 };
 use crate::format::tree::{Node, Pair};
-use crate::format::{Entry, Format};
 use crate::job::{Command, DEFAULT_TIMEOUT, Words};
 use crate::plan::{AsFile, Plan, Step};
 use crate::problem::{Position, Problem, Problems};
-use crate::source::computed::{Computed, Recipe};
 use crate::source::{self, Source, SourceOption, Subject, stored};
-use crate::store::{self, Setting, StoreOption, reference};
+use crate::store::{self, Setting, StoreOption};
 use crate::support::file::Input;
 use crate::support::limits;
+use crate::variable::Name;
 use crate::variable::Secrecy;
 use crate::variable::glob::Glob;
-use crate::variable::{Name, Value};
 
-const SECTION_KEYS: [&str; 14] = [
-    "sources", "vars", "require", "rules", "clean", "keep", "unset", "secret", "public", "mask",
-    "as-file", "only", "file-env", "env-refs",
+const SECTION_KEYS: [&str; 17] = [
+    "sources",
+    "vars",
+    "require",
+    "rules",
+    "clean",
+    "keep",
+    "unset",
+    "secret",
+    "public",
+    "mask",
+    "as-file",
+    "only",
+    "file-env",
+    "env-refs",
+    "no-override",
+    "late-expand",
+    "path",
 ];
-const VAR_KINDS: [&str; 4] = ["command", "file", "template", "ref"];
-const VAR_OPTIONS: [&str; 3] = ["public", "timeout", "cache"];
-/// Those that wait for a program or a store.
-const SLOW_VAR_KINDS: [&str; 2] = ["command", "ref"];
 const RULE_KEYS: [&str; 2] = ["type", "one-of"];
 
 #[derive(Default)]
@@ -51,11 +63,19 @@ pub struct Section {
     pub clean: Option<bool>,
     pub extends: Option<Parent>,
     pub includes: Vec<(PathBuf, Position)>,
+    pub without: Vec<Dropped>,
 }
 
 /// The profile that another extends, and where that is said.
 pub struct Parent {
     pub name: String,
+    pub file: Arc<str>,
+    pub position: Position,
+}
+
+/// A file or a directory that a profile takes out of the layers below it, and where that is said.
+pub struct Dropped {
+    pub path: PathBuf,
     pub file: Arc<str>,
     pub position: Position,
 }
@@ -76,6 +96,7 @@ impl Project {
 impl Section {
     pub fn extend(&mut self, higher: Self) {
         self.plan.extend(higher.plan);
+        self.without.extend(higher.without);
         self.clean = higher.clean.or(self.clean);
         self.extends = higher.extends.or(self.extends.take());
     }
@@ -98,7 +119,7 @@ fn source_options() -> impl Iterator<Item = &'static StoreOption> {
 fn keys_at(level: Level) -> Vec<&'static str> {
     let own: &[_] = match level {
         Level::Top => &["profiles", "include"],
-        Level::Profile => &["extends"],
+        Level::Profile => &["extends", "without"],
     };
     SECTION_KEYS
         .iter()
@@ -186,7 +207,7 @@ impl Reader<'_> {
             .collect();
         // Layers have this order, however the keys are written.
         pairs.sort_by_key(|pair| {
-            ["sources", "vars", "unset"]
+            ["sources", "vars", "path", "unset"]
                 .iter()
                 .position(|key| *key == &*pair.key)
         });
@@ -205,6 +226,7 @@ impl Reader<'_> {
             ("vars", _) => plan
                 .steps
                 .extend(self.each(map(node, "a map of names to values")?, Self::var)),
+            ("path", _) => plan.steps.extend(self.search_path(pair)?),
             ("unset", _) => plan.steps.extend(globs()?.into_iter().map(Step::Unset)),
             ("require", _) => {
                 plan.demands.required = list_of(node, |name| Name::new(name.as_bytes()))?
@@ -213,6 +235,8 @@ impl Reader<'_> {
                 plan.demands.rules = self.each(map(node, "a map of names to rules")?, Self::rule)
             }
             ("clean", _) => section.clean = Some(boolean(node)?),
+            ("no-override", _) => plan.policy.no_override = Some(boolean(node)?),
+            ("late-expand", _) => plan.policy.late_expand = Some(boolean(node)?),
             ("keep", _) => plan.policy.keep = globs()?,
             ("secret", _) => plan.policy.secret = globs()?,
             ("public", _) => plan.policy.public = globs()?,
@@ -226,6 +250,15 @@ impl Reader<'_> {
                     file: self.label.clone(),
                     position: node.start,
                 });
+            }
+            ("without", Level::Profile) => {
+                section.without = self.each(list(node)?, |reader, item| {
+                    Ok(Dropped {
+                        path: reader.path(item)?,
+                        file: reader.label.clone(),
+                        position: item.start,
+                    })
+                })
             }
             ("include", Level::Top) => {
                 section.includes = self.each(list(node)?, |reader, item| {
@@ -298,8 +331,10 @@ impl Reader<'_> {
         };
         source.reading.prefix = node.get("prefix").map(prefix).transpose()?;
         source.cache = node.get("cache").map(fields::time).transpose()?;
-        source.provenance.follows_references = node.get("refs").map_or(Ok(false), boolean)?;
-        source.provenance.secrecy = secrecy(node)?;
+        let refs = node.get("refs").map(boolean).transpose()?;
+        source.provenance.follows_references = refs == Some(true);
+        source.passes_references_on = refs == Some(false);
+        source.provenance.secrecy = secrecy(node, Secrecy::Secret)?;
         source.optional = node.get("optional").map_or(Ok(false), boolean)?;
         source.format = node
             .get("format")
@@ -311,59 +346,6 @@ impl Reader<'_> {
             .get("expand")
             .map_or(Ok(Expand::Braces), |expand| choice(expand, &Expand::NAMES))?;
         Ok(())
-    }
-
-    fn var(&self, pair: &Pair) -> Result<Step, Problem> {
-        let (name, node, line) = (fields::name(pair)?, &pair.value, pair.start.line);
-        let provenance =
-            |secrecy| Provenance::new(self.label.clone(), secrecy, Precedence::YieldsToInherited);
-        if node.is_blank() || node.value().is_some() {
-            node.value()
-                .map_or(Ok(()), |value| value.check_for(&name))
-                .map_err(|problem| problem.at(node.start))?;
-            let entry = Entry {
-                line: Some(line),
-                ..Entry::new(name, node.value().cloned())
-            };
-            return Ok(Step::Literal(provenance(Secrecy::Public), entry));
-        }
-        let (_, kind) = kind_of(
-            node,
-            "a value, or a way to get one",
-            &VAR_KINDS,
-            &VAR_OPTIONS,
-        )?;
-        if !SLOW_VAR_KINDS.contains(&&*kind.key) {
-            refuse_idle(node, "timeout", &SLOW_VAR_KINDS)?;
-            refuse_idle(node, "cache", &SLOW_VAR_KINDS)?;
-        }
-        let recipe = match &*kind.key {
-            "command" => Recipe::Command(self.command(&kind.value)?),
-            "file" => Recipe::File(self.path(&kind.value)?),
-            "ref" => {
-                let reference = text(&kind.value)?;
-                reference::parse(reference.as_bytes())
-                    .map_err(|problem| problem.at(kind.value.start))?;
-                Recipe::Reference(Value::new(reference))
-            }
-            _ => Recipe::Template(
-                Template::parse(
-                    text(&kind.value)?.as_bytes(),
-                    Escapes::Dollar,
-                    Expand::Braces,
-                )
-                .map_err(|problem| problem.at(kind.value.start))?,
-            ),
-        };
-        Ok(Step::Computed(Computed {
-            name,
-            provenance: provenance(secrecy(node)?),
-            line,
-            recipe,
-            goes_into_a_file: false,
-            timeout: timeout(node)?,
-            cache: node.get("cache").map(fields::time).transpose()?,
-        }))
     }
 
     fn path(&self, node: &Node) -> Result<PathBuf, Problem> {
@@ -427,11 +409,11 @@ impl Reader<'_> {
     }
 }
 
-fn secrecy(node: &Node) -> Result<Secrecy, Problem> {
-    Ok(if node.get("public").map_or(Ok(false), boolean)? {
-        Secrecy::Public
-    } else {
-        Secrecy::Secret
+fn secrecy(node: &Node, default: Secrecy) -> Result<Secrecy, Problem> {
+    Ok(match node.get("public").map(boolean).transpose()? {
+        Some(true) => Secrecy::Public,
+        Some(false) => Secrecy::Secret,
+        None => default,
     })
 }
 
