@@ -1,6 +1,8 @@
 //! What must hold for any input. The fuzz targets and the seeded property tests share these.
 //! A check that returns a `bool` says whether the input was accepted.
 
+use std::collections::HashSet;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use envx::crypt::sops::config::Creation;
 use envx::crypt::sops::document::{Document, Layout};
@@ -11,7 +13,9 @@ use envx::format::template::{Escapes, Expand, Template};
 use envx::format::{self, Content, Entry, Format, Reading, decode};
 use envx::keys::recipient::Recipient;
 use envx::keys::{age_file, identity};
-use envx::mask::{Masker, Patterns, STARS, forms};
+use envx::mask::forms::{self, Forms};
+use envx::mask::pieces::{PIECE, is_varied};
+use envx::mask::{Masker, Patterns, STARS};
 use envx::variable::{Name, Secrecy, Value, Values};
 
 fn build(entries: &[Entry]) -> Built {
@@ -174,6 +178,7 @@ pub fn secret_text(secret: &[u8]) {
     if text.trim_ascii().len() >= 6 && text == secret {
         assert!(
             forms::of_all([&value])
+                .whole
                 .iter()
                 .any(|form| form.trim_ascii() == text.trim_ascii())
         );
@@ -181,7 +186,7 @@ pub fn secret_text(secret: &[u8]) {
 }
 
 /// However `text` is split into writes, the result is what masking it whole gives.
-pub fn masker(secrets: &[Vec<u8>], text: &[u8], mut write_sizes: impl Iterator<Item = usize>) {
+pub fn masker(secrets: &[Vec<u8>], text: &[u8], write_sizes: impl Iterator<Item = usize>) {
     let (plain, styles) = separate(text);
     let (mut expected, mut hidden_until) = (Vec::new(), 0);
     for (position, byte) in plain.iter().enumerate() {
@@ -202,7 +207,34 @@ pub fn masker(secrets: &[Vec<u8>], text: &[u8], mut write_sizes: impl Iterator<I
     }
     expected.extend_from_slice(&styles[plain.len()]);
 
-    let patterns = Patterns::new(secrets).unwrap();
+    let forms = Forms {
+        whole: secrets.into(),
+        ..Forms::default()
+    };
+    assert_eq!(
+        masked(&forms, text, write_sizes).escape_ascii().to_string(),
+        expected.escape_ascii().to_string()
+    );
+}
+
+/// However `text` is split into writes, no piece of a token is left in it.
+pub fn pieces(forms: &Forms, text: &[u8], write_sizes: impl Iterator<Item = usize>) -> Vec<u8> {
+    let shown = separate(&masked(forms, text, write_sizes)).0;
+    let all = forms.tokens.iter().flat_map(|token| token.windows(PIECE));
+    // The masker's own stars may spell a piece that has some.
+    let secret: HashSet<_> = all
+        .filter(|piece| is_varied(piece) && !piece.contains(&b'*'))
+        .collect();
+    assert!(
+        !shown.windows(PIECE).any(|piece| secret.contains(piece)),
+        "{}",
+        shown.escape_ascii()
+    );
+    shown
+}
+
+fn masked(forms: &Forms, text: &[u8], mut write_sizes: impl Iterator<Item = usize>) -> Vec<u8> {
+    let patterns = Patterns::new(forms.clone()).unwrap();
     let (mut masker, mut output, mut rest) = (Masker::new(&patterns), Vec::new(), text);
     while !rest.is_empty() {
         let (write, later) =
@@ -211,10 +243,7 @@ pub fn masker(secrets: &[Vec<u8>], text: &[u8], mut write_sizes: impl Iterator<I
         rest = later;
     }
     masker.finish(&mut output);
-    assert_eq!(
-        output.escape_ascii().to_string(),
-        expected.escape_ascii().to_string()
-    );
+    output
 }
 
 /// A SOPS file with a new key.

@@ -113,6 +113,12 @@ pub struct ScanArgs {
     /// Look in what the next commit would add or change
     #[arg(long)]
     pub staged: bool,
+    /// Look for the secrets of every profile
+    #[arg(long)]
+    pub all_profiles: bool,
+    /// Pass over a source that you cannot open, with a note
+    #[arg(long)]
+    pub skip_unreadable: bool,
     /// Files and directories to look in [default: what git tracks]
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
     pub paths: Vec<PathBuf>,

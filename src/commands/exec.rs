@@ -17,6 +17,7 @@ use crate::run::state::{ProcessState, User};
 use crate::run::supervise::supervise;
 use crate::run::supervise::watch::{Look, Reloaded, Watcher};
 use crate::run::{Invocation, Launch};
+use crate::support::console::Warnings;
 use crate::sys::own_signals;
 use crate::sys::process::{self, Ending};
 
@@ -33,7 +34,7 @@ pub fn run(
 ) -> Result<Ending> {
     // A lock or a pipe may be waited for. An exec or a supervisor then takes the signals over.
     let _mortal = own_signals::be_mortal_as_pid_1();
-    let invocation = invocation(args, &mut options, inherited)?;
+    let invocation = invocation(args, &mut options, request.warnings, inherited)?;
     // Before loading, so that the values are fresh after a long wait.
     let if_held = if options.no_wait {
         IfHeld::Fail
@@ -81,6 +82,7 @@ pub fn run(
 fn invocation(
     args: ExecArgs,
     options: &mut RunOptions,
+    warnings: Warnings,
     inherited: Inherited<'static>,
 ) -> Result<Invocation> {
     let mut user = options.user.as_deref().map(User::find).transpose()?;
@@ -106,6 +108,7 @@ fn invocation(
         arguments,
         inherited_path: inherited.get(b"PATH"),
         state,
+        warnings,
     })
 }
 
@@ -135,7 +138,7 @@ fn watcher(
     interval: Option<Duration>,
 ) -> Watcher {
     let command_interval = interval.unwrap_or(COMMAND_INTERVAL);
-    let (warnings, state) = (loader.warnings(), invocation.state.clone());
+    let state = invocation.state.clone();
     let first_renewal = loader.next_renewal;
     let reload = move |look, cancel| {
         loader.resources.fetcher.runner.attendance = Attendance::Unattended(cancel);
@@ -153,7 +156,6 @@ fn watcher(
         launch.clone(),
         interval.unwrap_or(FILE_INTERVAL),
         first_renewal,
-        warnings,
         Box::new(reload),
     )
 }

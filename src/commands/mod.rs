@@ -11,11 +11,4 @@ mod list;
 mod scan;
 mod secret;
 
-use crate::environment::{Environment, Inherited};
-use crate::load::Loader;
-use crate::plan::Request;
 pub use dispatch::start;
-
-fn environment(request: Request, inherited: Inherited<'static>) -> anyhow::Result<Environment> {
-    Ok(Loader::new(request, inherited)?.load()?.environment)
-}

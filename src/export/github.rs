@@ -19,6 +19,7 @@ pub fn masks<'a>(secrets: impl IntoIterator<Item = &'a Value>) -> String {
             lines,
             mut credentials,
             runs,
+            ..
         } = Secret::of(secret.expose());
         // The runner also masks each line of a mask, be it only a brace.
         if mask::text::lines(secret.expose())

@@ -1,7 +1,8 @@
 //! Replaces secrets in a stream of bytes, however it is split. Nothing here does I/O.
 //!
 //! `text` says what is secret in a value, and `forms` spells that in each encoding. The masker
-//! takes the `styles` out of the stream, and finds the `patterns` in the text that is left.
+//! takes the `styles` out of the stream, and finds the `patterns` in the text that is left: whole
+//! forms with the `automaton`, and `pieces` of tokens. Only a whole form makes it hold bytes back.
 //! `unwritten` holds the stream's bytes until they are known to be shown or hidden.
 
 mod automaton;
@@ -9,6 +10,7 @@ mod escapes;
 mod finder;
 pub mod forms;
 mod patterns;
+pub mod pieces;
 mod sieve;
 mod styles;
 pub mod text;
@@ -17,9 +19,9 @@ mod unwritten;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use automaton::State;
 pub use finder::Finder;
-pub use patterns::Patterns;
+use patterns::Cursor;
+pub use patterns::{Form, Patterns};
 use unwritten::Unwritten;
 
 pub const STARS: &[u8] = b"***";
@@ -29,7 +31,7 @@ const RELEASED_AT_ONCE: u64 = 8;
 /// Positions count the bytes of text, without styles, from the start of the stream.
 pub struct Masker<'a> {
     patterns: &'a Patterns,
-    state: State,
+    cursor: Cursor,
     /// How much text has been scanned.
     end: u64,
     unwritten: Unwritten,
@@ -47,7 +49,7 @@ impl<'a> Masker<'a> {
     pub fn new(patterns: &'a Patterns) -> Self {
         Self {
             patterns,
-            state: State::default(),
+            cursor: Cursor::default(),
             end: 0,
             unwritten: Unwritten::default(),
             unfinished: Vec::new(),
@@ -74,7 +76,7 @@ impl<'a> Masker<'a> {
 
         // Endless styles after the start of a secret must not fill the memory.
         let may_hold = !self.unwritten.is_mostly_styles(self.end);
-        let held = if may_hold { self.state.depth() } else { 0 };
+        let held = if may_hold { self.cursor.depth() } else { 0 };
         self.emit(chunk, self.end - held as u64, out);
     }
 
@@ -90,8 +92,13 @@ impl<'a> Masker<'a> {
     pub fn can_release(&self) -> bool {
         match self.end - self.unwritten.start() {
             0 => !self.unfinished.is_empty(),
-            held => held <= RELEASED_AT_ONCE && self.patterns.is_under_half(self.state),
+            held => held <= RELEASED_AT_ONCE && self.patterns.is_under_half(&self.cursor),
         }
+    }
+
+    /// It grows whenever something is hidden.
+    pub fn hidden_until(&self) -> u64 {
+        self.starred_until
     }
 
     /// Lets the held bytes out. If a secret does follow, the rest of it is still hidden.
@@ -100,16 +107,16 @@ impl<'a> Masker<'a> {
     }
 
     fn scan(&mut self, text: &[u8]) {
-        let (patterns, offset) = (self.patterns, self.end);
-        self.state = patterns.scan(self.state, text, |end, length, _| {
-            let end = offset + end as u64;
-            let mut start = end - length as u64;
+        self.patterns.scan(&mut self.cursor, text);
+        for found in &self.cursor.matches {
+            let end = self.end + found.end as u64;
+            let mut start = end - found.length as u64;
             while let Some(overlapped) = self.found.back().filter(|earlier| earlier.end > start) {
                 start = start.min(overlapped.start);
                 self.found.pop_back();
             }
             self.found.push_back(start..end);
-        });
+        }
         self.end += text.len() as u64;
     }
 

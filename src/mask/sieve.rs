@@ -1,48 +1,66 @@
 //! Skips the text in which no pattern can start.
 //!
-//! If every pattern has at least `n` bytes, a match must cover one of the short pieces that are
-//! sampled every `n - piece + 1` bytes. So only those are looked up, in a Bloom filter.
+//! If every match has at least `n` bytes, it must cover one of the short grams that are
+//! sampled every `n - gram + 1` bytes. So only those are looked up, in a Bloom filter.
 
 use std::ops::Range;
 
+use super::forms::Forms;
+use super::pieces::PIECE;
 use super::text::SHORTEST;
 
 const WORD: usize = size_of::<u64>();
 /// Using more of each pattern would skip further, but fill the filter.
 const LONGEST_USED: usize = 32;
-const INDEX_BITS: u32 = 13;
+const SHORTEST_GRAM: usize = 4;
+/// The filter has at least two words for each gram, and between 64 KiB and 2 MiB.
+const FEWEST_WORDS: usize = 1 << 13;
+const MOST_WORDS: usize = 1 << 18;
 const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
 /// How many samples share one check of the chunk's bounds.
 const GROUP: usize = 4;
 
 pub struct Sieve {
     stride: usize,
-    /// Its low bytes are zero, so that what follows a piece in its word overflows.
+    /// Its low bytes are zero, so that what follows a gram in its word overflows.
     multiplier: u64,
-    filter: Box<[u64; 1 << INDEX_BITS]>,
+    /// Its length is a power of two.
+    filter: Box<[u64]>,
+    /// It leaves the bits of a hash that pick a word of the filter.
+    shift: u32,
 }
 
 impl Sieve {
-    pub fn new(patterns: &[Vec<u8>]) -> Self {
-        let used = patterns
+    pub fn new(forms: &Forms) -> Self {
+        let lengths = forms
+            .whole
             .iter()
             .map(Vec::len)
+            .chain(forms.tokens.first().map(|_| PIECE));
+        let used = lengths
             .min()
             .unwrap_or(LONGEST_USED)
             .clamp(SHORTEST, LONGEST_USED);
-        let piece = (used / 2 + 1).min(WORD);
-        let ignored_bits = 8 * (WORD - piece);
-        let mut sieve = Self {
-            stride: used - piece + 1,
-            multiplier: (GOLDEN_RATIO >> ignored_bits | 1) << ignored_bits,
-            filter: Box::new([0; _]),
-        };
-        for bytes in patterns
+        let gram = (used / 2 - 1).clamp(SHORTEST_GRAM, WORD);
+        let stride = used - gram + 1;
+        let of_whole = forms
+            .whole
             .iter()
-            .flat_map(|pattern| pattern.windows(piece).take(used - piece + 1))
-        {
+            .flat_map(|form| form.windows(gram).take(stride));
+        let grams = of_whole.chain(forms.tokens.iter().flat_map(|token| token.windows(gram)));
+        let words = (2 * grams.clone().count())
+            .next_power_of_two()
+            .clamp(FEWEST_WORDS, MOST_WORDS);
+        let ignored_bits = 8 * (WORD - gram);
+        let mut sieve = Self {
+            stride,
+            multiplier: (GOLDEN_RATIO >> ignored_bits | 1) << ignored_bits,
+            filter: vec![0; words].into(),
+            shift: u64::BITS - words.ilog2(),
+        };
+        for bytes in grams {
             let mut word = [0; WORD];
-            word[..piece].copy_from_slice(bytes);
+            word[..gram].copy_from_slice(bytes);
             let (index, first_bit, second_bit) = sieve.locate(word);
             sieve.filter[index] |= 1 << first_bit | 1 << second_bit;
         }
@@ -54,10 +72,24 @@ impl Sieve {
     fn locate(&self, word: [u8; WORD]) -> (usize, u64, u64) {
         let hash = u64::from_le_bytes(word).wrapping_mul(self.multiplier);
         (
-            (hash >> (64 - INDEX_BITS)) as usize,
-            hash >> 45 & 63,
-            hash >> 39 & 63,
+            (hash >> self.shift) as usize,
+            hash >> 40 & 63,
+            hash >> 34 & 63,
         )
+    }
+
+    #[inline(always)]
+    fn has(&self, word: [u8; WORD]) -> bool {
+        let (index, first_bit, second_bit) = self.locate(word);
+        self.filter[index] >> first_bit & self.filter[index] >> second_bit & 1 == 1
+    }
+
+    /// Every gram of a token is in the filter, so two of a piece's rule out most other text.
+    #[inline(always)]
+    pub fn may_be_a_piece(&self, text: &[u8], start: usize) -> bool {
+        let piece = text.get(start..).and_then(<[u8]>::first_chunk::<PIECE>);
+        let ends = piece.and_then(|piece| piece.first_chunk().zip(piece.last_chunk()));
+        ends.is_some_and(|(first, last)| self.has(*first) && self.has(*last))
     }
 
     /// The first sample, from `sample` on, whose first bit is set; else one near the end.
@@ -95,8 +127,7 @@ impl Sieve {
     pub fn next_starts(&self, chunk: &[u8], from: usize) -> Range<usize> {
         let mut sample = self.skip_misses(chunk, from + self.stride - 1);
         while let Some(word) = chunk.get(sample..).and_then(<[u8]>::first_chunk) {
-            let (index, first_bit, second_bit) = self.locate(*word);
-            if self.filter[index] >> first_bit & self.filter[index] >> second_bit & 1 == 1 {
+            if self.has(*word) {
                 return sample + 1 - self.stride..sample + 1;
             }
             sample = self.skip_misses(chunk, sample + self.stride);

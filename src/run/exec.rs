@@ -9,6 +9,7 @@ use nix::errno::Errno;
 use super::state::ProcessState;
 use super::{CannotRun, Launch, cannot_run};
 use crate::problem::{Problem, printable};
+use crate::support::console::Warnings;
 use crate::support::file;
 use crate::sys::process::{self, Strings};
 use crate::variable::Value;
@@ -24,6 +25,7 @@ pub struct Invocation {
     /// Used if the new environment has no `PATH`.
     pub inherited_path: Option<&'static [u8]>,
     pub state: ProcessState,
+    pub warnings: Warnings,
 }
 
 /// All that an exec needs. A supervisor makes it before the fork, after which each page of memory

@@ -1,56 +1,103 @@
 //! What a scan looks for, and which variable each form gives away.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use crate::environment::{Environment, SeenSecret, Variable};
-use crate::mask::{Patterns, forms, text};
+use crate::mask::forms::{self, Forms};
+use crate::mask::text::{self, Secret};
+use crate::mask::{Form, Patterns};
 use crate::problem::Problem;
 use crate::variable::glob::{Glob, any_matches};
 use crate::variable::{Name, Value};
 
 pub struct Needles {
     pub patterns: Patterns,
-    /// For each pattern, indices into `names`.
-    pub owners: Vec<Vec<usize>>,
+    /// For each form, indices into `names`.
+    whole_owners: Vec<Vec<usize>>,
+    token_owners: Vec<Vec<usize>>,
     pub names: Vec<String>,
     pub warnings: Vec<Problem>,
 }
 
 impl Needles {
     /// A variable that `insisted` names is looked for even if it reads as an ordinary setting.
-    pub fn of(environment: &Environment, insisted: &[Glob]) -> Result<Self, Problem> {
-        let secrets = secrets_by_name(environment, insisted);
-        let mut warnings: Vec<_> = environment.variables.iter().filter_map(too_short).collect();
-
-        // A password is reported under its own name, and not under that of each URL that holds it.
-        let length = |index: usize| secrets[index].1.iter().map(Value::len).sum::<usize>();
-        let mut owners = BTreeMap::<Vec<u8>, Vec<usize>>::new();
-        for (index, (_, values)) in secrets.iter().enumerate() {
-            for form in forms::of_all(values) {
-                let owners = owners.entry(form).or_default();
-                owners.retain(|other| length(*other) <= length(index));
-                owners.extend(
-                    owners
-                        .iter()
-                        .all(|other| length(*other) == length(index))
-                        .then_some(index),
-                );
-            }
+    pub fn of(environments: &[Environment], insisted: &[Glob]) -> Result<Self, Problem> {
+        let mut by_name = BTreeMap::<_, BTreeSet<_>>::new();
+        for (name, values) in environments
+            .iter()
+            .flat_map(|environment| secrets_by_name(environment, insisted))
+        {
+            by_name.entry(name).or_default().insert(values);
         }
-        if owners.is_empty() {
+        let (names, secrets) = (
+            by_name.keys().cloned().collect(),
+            by_name.into_values().enumerate(),
+        );
+        let secrets: Vec<_> = secrets
+            .flat_map(|(name, all)| all.into_iter().map(move |values| (name, values)))
+            .collect();
+        let variables = environments
+            .iter()
+            .flat_map(|environment| &environment.variables);
+        let mut warnings: Vec<_> = variables.filter_map(too_short).collect();
+
+        let forms: Vec<_> = secrets
+            .iter()
+            .map(|(_, values)| forms::of_parts(values, Secret::peculiar_to))
+            .collect();
+        let (whole, whole_owners) = with_owners(&secrets, forms.iter().map(|forms| &forms.whole));
+        let (tokens, token_owners) = with_owners(&secrets, forms.iter().map(|forms| &forms.tokens));
+        if whole.is_empty() {
             let hint = "\
                  values from -e, literal `vars`, inherited ones and ordinary settings count \
                  only if --secret names them";
             warnings.push(Problem::new("there is no secret to look for").hint(hint));
         }
-        let (forms, owners): (Vec<_>, _) = owners.into_iter().unzip();
         Ok(Self {
-            patterns: Patterns::new(&forms)?,
-            owners,
-            names: secrets.into_iter().map(|(name, _)| name).collect(),
+            patterns: Patterns::new(Forms {
+                whole,
+                tokens,
+                ..Forms::default()
+            })?,
+            whole_owners,
+            token_owners,
+            names,
             warnings,
         })
     }
+
+    pub fn owners(&self, form: Form) -> &[usize] {
+        match form {
+            Form::Whole(index) => &self.whole_owners[index],
+            Form::Token(index) => &self.token_owners[index],
+        }
+    }
+}
+
+/// A password is reported under its own name, and not under that of each URL that holds it.
+fn with_owners<'a>(
+    secrets: &[(usize, Vec<Value>)],
+    forms: impl Iterator<Item = &'a Vec<Vec<u8>>>,
+) -> (Vec<Vec<u8>>, Vec<Vec<usize>>) {
+    let length = |index: usize| secrets[index].1.iter().map(Value::len).sum::<usize>();
+    let mut owners = BTreeMap::<Vec<u8>, Vec<usize>>::new();
+    for (index, forms) in forms.enumerate() {
+        for form in forms {
+            let owners = owners.entry(form.clone()).or_default();
+            owners.retain(|other| length(*other) <= length(index));
+            owners.extend(
+                owners
+                    .iter()
+                    .all(|other| length(*other) == length(index))
+                    .then_some(index),
+            );
+        }
+    }
+    let names = |owners: Vec<usize>| owners.into_iter().map(|index| secrets[index].0).collect();
+    owners
+        .into_iter()
+        .map(|(form, owners)| (form, names(owners)))
+        .unzip()
 }
 
 fn secrets_by_name(environment: &Environment, insisted: &[Glob]) -> Vec<(String, Vec<Value>)> {

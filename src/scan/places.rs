@@ -3,24 +3,17 @@
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read, Write};
-use std::os::unix::ffi::OsStrExt;
+use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
 use super::{Reported, Scanner};
 use crate::problem::Problem;
-use crate::support::git::{self, Git};
+use crate::support::git::Git;
+use crate::support::index::{Blobs, Staged, index, parse_record};
 
 const SUBMODULE: &str = "it is a submodule; run the scan inside it";
-
-/// A file in git's index.
-struct Staged {
-    path: PathBuf,
-    blob: String,
-    is_submodule: bool,
-}
 
 /// The work tree's version of each tracked file, and the index's where that differs.
 pub fn tracked(scanner: &mut Scanner) -> Result<(), Problem> {
@@ -32,7 +25,7 @@ pub fn tracked(scanner: &mut Scanner) -> Result<(), Problem> {
         .list(&[&"ls-files", &"-z", &"--modified", &"--", &top])?
         .into_iter()
         .collect();
-    let mut blobs = None;
+    let mut blobs = Blobs::default();
     let mut files = index(&git, &top)?;
     files.dedup_by(|next, last| next.path == last.path);
     for file in files {
@@ -69,7 +62,7 @@ pub fn staged(scanner: &mut Scanner, paths: &[PathBuf]) -> Result<(), Problem> {
     let git = Git::default();
     let changed: HashSet<_> = git.list(&arguments)?.into_iter().collect();
     let from_top = git.list(&[&"ls-files", &"-z", &"--stage", &"--full-name", &"--", &top])?;
-    let mut blobs = None;
+    let mut blobs = Blobs::default();
     for (file, record) in index(&git, &top)?.iter().zip(from_top) {
         if parse_record(&record).is_some_and(|named| changed.contains(&named.path)) {
             scan_blob(scanner, file, &mut blobs, &mut Reported::default())?;
@@ -149,84 +142,17 @@ fn scan_file(scanner: &mut Scanner, path: &Path, reported: &mut Reported) -> Res
     Ok(())
 }
 
-/// Paths are from the current directory.
-fn index(git: &Git, top: &Path) -> Result<Vec<Staged>, Problem> {
-    let records = git.list(&[&"ls-files", &"-z", &"--stage", &"--", &top])?;
-    let unexpected = || Problem::new("`git ls-files` printed what envx cannot read");
-    records
-        .iter()
-        .map(|record| parse_record(record).ok_or_else(unexpected))
-        .collect()
-}
-
-/// `MODE BLOB STAGE<tab>PATH`.
-fn parse_record(record: &Path) -> Option<Staged> {
-    let mut parts = record
-        .as_os_str()
-        .as_bytes()
-        .splitn(2, |byte| *byte == b'\t');
-    let mut words = str::from_utf8(parts.next()?).ok()?.split(' ');
-    Some(Staged {
-        is_submodule: words.next()? == "160000",
-        blob: words.next()?.into(),
-        path: OsStr::from_bytes(parts.next()?).into(),
-    })
-}
-
-/// One `git cat-file --batch`, for all the blobs.
-struct Blobs(std::process::Child);
-
-impl Drop for Blobs {
-    fn drop(&mut self) {
-        self.0.stdout = None;
-        let _ = self.0.wait();
-    }
-}
-
 fn scan_blob(
     scanner: &mut Scanner,
     file: &Staged,
-    blobs: &mut Option<Blobs>,
+    blobs: &mut Blobs,
     reported: &mut Reported,
 ) -> Result<(), Problem> {
     if file.is_submodule {
         scanner.skip(&file.path, SUBMODULE);
         return Ok(());
     }
-    let start = || {
-        Git::default()
-            .command(&[&"cat-file", &"--batch"])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .map(Blobs)
-    };
-    let running = blobs
-        .take()
-        .map_or_else(start, Ok)
-        .map_err(git::cannot_run)?;
-    let Blobs(child) = blobs.insert(running);
-    let lost = || Problem::new("git did not give its staged content").in_file(&file.path);
-    let (questions, answers) = child
-        .stdin
-        .as_mut()
-        .zip(child.stdout.as_mut())
-        .ok_or_else(lost)?;
-    writeln!(questions, "{}", file.blob).map_err(|_| lost())?;
-    let (mut answers, mut heading) = (BufReader::new(answers), String::new());
-    answers.read_line(&mut heading).map_err(|_| lost())?;
-    let size: u64 = heading
-        .trim()
-        .rsplit(' ')
-        .next()
-        .and_then(|size| size.parse().ok())
-        .ok_or_else(lost)?;
-    // A newline follows the content.
-    let mut content = answers.take(size + 1);
-    scanner.scan(&file.path, &mut content, reported)?;
-    if content.limit() == 0 {
-        Ok(())
-    } else {
-        Err(lost())
-    }
+    blobs.read(&file.blob, &file.path, |content| {
+        scanner.scan(&file.path, content, reported)
+    })
 }

@@ -341,3 +341,57 @@ fn stay_whole(end: &str) {
         assert_eq!(counts.lines().map(str::trim).collect::<Vec<_>>(), expected);
     }
 }
+
+#[test]
+fn binary_output_that_was_changed_gets_one_warning() {
+    let sandbox = Sandbox::with(&[
+        (".env", "PW=hunter22"),
+        ("clean.sql", "nothing"),
+        ("dump.sql", &"hunter22 and more\n".repeat(50_000)),
+    ]);
+    let output = sandbox
+        .sh("envx exec --mask tar cf - dump.sql >o.tar")
+        .warns("in binary output");
+    assert_eq!(output.stderr.matches("warning").count(), 1);
+    for quiet in [
+        "tar cf - clean.sql",
+        "-q tar cf - dump.sql",
+        "cat dump.sql",
+        "probe env",
+    ] {
+        sandbox.ok(&format!("envx exec --mask {quiet} >out"));
+    }
+}
+
+#[test]
+fn a_setting_about_credentials_is_not_too_short() {
+    let sandbox = Sandbox::with(&[(
+        ".env",
+        "TOKEN_EXPIRE_MINUTES=30\nMAX_TOKENS=4096\nTOKENIZERS_PARALLELISM=false\nKEY=long-enough",
+    )]);
+    sandbox.ok("envx exec --mask --strict true");
+}
+
+#[test]
+fn the_project_s_secrets_are_hidden_however_they_arrive() {
+    let project = "sources: [{file: .env}, {file: local.env}]\npublic: '*_HOST'\nrequire: USER\nprofiles: {test: {without: local.env, mask: true}, ci: {mask: true, require: DB_PASSWORD}}";
+    let sandbox = Sandbox::with(&[
+        ("envx.yaml", project),
+        (".env", "ES_HOST=https://elastic:hunter22@es.example.com"),
+        ("local.env", "STRIPE=made-up-key"),
+    ]);
+    let run = |script: &str| sandbox.ok(&format!("export USER=somebody; {script}"));
+    assert_eq!(
+        run("envx run -p test printenv ES_HOST"),
+        "https://elastic:***@es.example.com\n"
+    );
+    assert_eq!(run("envx run envx run -p test printenv STRIPE"), "***\n");
+    assert_eq!(
+        run("STRIPE=my-own-text envx run -p test printenv STRIPE"),
+        "my-own-text\n"
+    );
+    assert_eq!(
+        run("DB_PASSWORD=from-the-job envx run -p ci printenv DB_PASSWORD USER"),
+        "***\nsomebody\n"
+    );
+}

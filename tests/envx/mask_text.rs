@@ -231,3 +231,58 @@ fn github_gets_the_same_parts_and_no_punctuation() {
         ]
     );
 }
+
+#[test]
+fn pieces_of_a_token_are_hidden_and_words_are_not() {
+    let sandbox = Sandbox::with(&[(
+        ".env",
+        "T=ghp_9fKq2mZ7pL4vXw81bNc3RtY5uHj6GdS0aEoI\nURL=postgres://administrator:Zx81Qw72Er63Ty54@db-primary.example.com/inventory_production\nDIR=/var/lib/application/Hj6Kl7Mn8Pq9Rs\nKEY=Zq8vK2mXw7RtLp4N+cYb9pw=Abcdefg1",
+    )]);
+    for (script, expected) in [
+        ("echo ${T%????} ${KEY%?}", "*** ***\n"),
+        ("echo ${T#????}. | fold -w 25", "***\nHj6GdS0aEoI.\n"),
+        ("echo ${URL%%54@*}", "postgres://administrator:***\n"),
+        (
+            "echo db-primary.example.com inventory_production /var/lib/application",
+            "db-primary.example.com inventory_production /var/lib/application\n",
+        ),
+        (
+            "printf '{\"a\":\"%s\"}' ${T%??} | base64",
+            "eyJhIjoi***UifQ==\n",
+        ),
+    ] {
+        assert_eq!(
+            sandbox.ok(&format!(
+                "envx exec --mask sh -c {}",
+                crate::support::quote(script)
+            )),
+            expected,
+            "{script}"
+        );
+    }
+}
+
+#[test]
+fn a_scan_finds_a_piece_and_not_what_all_keys_share() {
+    let jwt = "eyJhbGciOiJIUzI1NiJ9.eyJyb2xlIjoiYWRtaW4ifQ";
+    let sandbox = Sandbox::with(&[
+        (
+            ".env",
+            &format!(
+                "A_KEY=sk-ant-api03-9fKq2mZ7pL4vXw81bNc3\nB_KEY=sk-ant-api03-9fKq2mZ7pL4vRtY5uHj6\nJWT_TOKEN={jwt}.Zx81Qw72Er63Ty54"
+            ),
+        ),
+        (
+            "code/a",
+            "keys start with sk-ant-api03-\nsk-ant-api03-9fKq2mZ7pL4vRtY5uHj6\n\"pL4vXw81bNc3\"\n",
+        ),
+        (
+            "code/b",
+            "eyJhbGciOiJIUzI1NiJ9.eyJyb2xlIjoiYW5vbiJ9.other\n81Qw72Er63Ty",
+        ),
+    ]);
+    assert_eq!(
+        sandbox.sh("envx scan code").status(1).text(),
+        "code/a:2: B_KEY\ncode/a:3: A_KEY\ncode/b:2: JWT_TOKEN\n"
+    );
+}

@@ -3,6 +3,9 @@
 #[path = "../../fuzz/src/checks.rs"]
 mod checks;
 
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE, Engine};
+use envx::mask::forms;
+use envx::variable::Value;
 use fastrand::Rng;
 
 /// Random strings of `pieces`, which are separated by `|`.
@@ -54,6 +57,72 @@ fn the_masker_agrees_with_a_whole_buffer_oracle() {
             &text,
             std::iter::repeat_with(|| random.usize(1..longest_write)),
         );
+    }
+}
+
+#[test]
+fn a_token_is_hidden_however_it_is_cut_wrapped_or_boxed() {
+    const LETTERS: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
+    let alphabets = [
+        LETTERS.into(),
+        format!("{LETTERS}+/"),
+        format!("{LETTERS}-_"),
+        format!("{LETTERS}!#$%&:@^=;()"),
+        "0123456789abcdef".to_owned(),
+    ];
+    let mut random = Rng::with_seed(10);
+    for round in 0..600 {
+        let alphabet = alphabets[round % alphabets.len()].as_bytes();
+        let token: Vec<_> = (0..random.usize(24..90))
+            .map(|_| alphabet[random.usize(..alphabet.len())])
+            .collect();
+        let prefix = [&b""[..], b"ghp_", b"sk-ant-api03-", b"Bearer "][random.usize(..4)];
+        let forms = forms::of_all([&Value::new([prefix, &token].concat())]);
+
+        let in_json = [&b"{\"key\": \""[random.usize(..3)..], &token, b"\"}"].concat();
+        let printed = match random.u8(..3) {
+            0 => BASE64_STANDARD.encode(&in_json).into_bytes(),
+            1 => BASE64_URL_SAFE.encode(&in_json).into_bytes(),
+            _ => in_json,
+        };
+        let cut = &printed[random.usize(..8)..printed.len() - random.usize(..8)];
+        let border = [
+            &b"\n"[..],
+            b"...",
+            " \u{2502}\n\u{2502} ".as_bytes(),
+            b"\n0040: ",
+        ][random.usize(..4)];
+        let mut text = [
+            b"before ",
+            &cut.chunks(random.usize(12..70))
+                .collect::<Vec<_>>()
+                .join(border)[..],
+            b" after",
+        ]
+        .concat();
+        let place = random.usize(..text.len());
+        text.splice(place..place, *b"\x1b[31m");
+
+        let longest_write = [2, 20, 400][random.usize(..3)];
+        let shown = checks::pieces(
+            &forms,
+            &text,
+            std::iter::repeat_with(|| random.usize(1..longest_write)),
+        );
+        // This holds whatever envx takes for the token. In base64, the JSON around it is no part of it.
+        let inside = if printed.ends_with(b"}") {
+            &token[..]
+        } else {
+            &printed[12..printed.len() - 8]
+        };
+        let is_shown = |piece: &[u8]| shown.windows(12).any(|other| other == piece);
+        assert!(
+            !inside.windows(12).any(is_shown),
+            "{} in {}",
+            token.escape_ascii(),
+            shown.escape_ascii()
+        );
+        assert!(shown.starts_with(b"before ") && shown.ends_with(b" after"));
     }
 }
 

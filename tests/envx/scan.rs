@@ -115,7 +115,7 @@ fn the_hook_stops_a_commit() {
     let (path, revision) = hooks.trim().split_once(' ').unwrap();
     sandbox.write(
         ".pre-commit-config.yaml",
-        format!("repos: [{{repo: {path}, rev: '{revision}', hooks: [{{id: envx-scan}}]}}]"),
+        format!("repos: [{{repo: {path}, rev: '{revision}', hooks: [{{id: envx-scan}}, {{id: envx-secret-check}}]}}]"),
     );
     sandbox.write("envx.yaml", "sources: [{file: s.yaml}]");
     sandbox.sh("pre-commit install && envx secret set TOKEN --generate && git add . && git commit -m clean").status(0);
@@ -123,4 +123,86 @@ fn the_hook_stops_a_commit() {
         .sh("envx get TOKEN >./-leak && git add . && git commit -m leak")
         .fails(1, "-leak:1: TOKEN")
         .hides(&sandbox.read("-leak"));
+    sandbox.sh("git rm -qf ./-leak; echo 1 >mine; git add .; XDG_CONFIG_HOME=/none git commit -m 'no key'").status(0);
+    sandbox
+        .sh("echo 'A: 1' >new.sops.yaml; git add .; git commit -m plain")
+        .fails(1, "new.sops.yaml: it is plain text");
+}
+
+#[test]
+#[ignore = "needs git, ssh-keygen, openssl and jq"]
+fn a_private_key_is_a_finding() {
+    let sandbox = repository("s.yaml");
+    sandbox.write(
+        "README",
+        "AGE-SECRET-KEY-1QQQQ, or\n-----BEGIN PRIVATE KEY-----\n...",
+    );
+    sandbox.ok("envx secret keygen -o ci.key; ssh-keygen -qt ed25519 -N '' -f id; ssh-keygen -qt ed25519 -N passphrase -f locked
+        openssl genrsa -out a.pem 2048; jq -Rs '{key: .}' a.pem >a.json; (head -c 131030 /dev/zero; tail -n 1 ci.key) >seam; git add .");
+    let found = sandbox
+        .sh("envx scan --staged -f s.yaml")
+        .fails(1, "envx-sample")
+        .text();
+    assert_eq!(
+        found.replace(": a private key\n", " "),
+        "a.json:2 a.pem:1 ci.key:3 id:1 seam:1 "
+    );
+    sandbox.ok("echo '* envx-sample' >.gitattributes; envx scan --staged -f s.yaml");
+}
+
+#[test]
+fn utf_16_is_searched_as_text() {
+    let sandbox = Sandbox::with(&[("a.env", "TOKEN=s\u{e9}cret-\u{1f511}\nOTHER_TOKEN=hunter22")]);
+    let text = format!(
+        "\u{feff}{}\r\nx s\u{e9}cret-\u{1f511}\r\n",
+        "y".repeat(65_523)
+    );
+    sandbox.write(
+        "d/big",
+        Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes)),
+    );
+    sandbox.write(
+        "d/little",
+        Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes)),
+    );
+    let appended = "B=hunter22\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    sandbox.write("d/mixed", Vec::from_iter("A=1\n".bytes().chain(appended)));
+    assert_eq!(
+        sandbox.sh("envx scan -f a.env d").status(1).text(),
+        "d/big:2: TOKEN\nd/little:2: TOKEN\nd/mixed:2: OTHER_TOKEN\n"
+    );
+}
+
+#[test]
+fn every_profile_is_searched_and_what_cannot_be_opened_may_be_passed_over() {
+    let project = "require: [ABSENT]\nsources: [{file: a.env}]\nprofiles: {ci: {}, qa: {sources: [{file: b.env}]}, prod: {sources: [{file: s.yaml}]}}";
+    let sandbox = Sandbox::with(&[
+        ("envx.yaml", project),
+        ("a.env", "TOKEN=first-one"),
+        ("b.env", "TOKEN=second-one"),
+        ("leak", "first-one\nsecond-one\nthird-one"),
+    ]);
+    sandbox
+        .ok("echo third-one | envx secret set -f s.yaml -r $(envx secret keygen -o key) PROD_KEY");
+    let lines = |options: &str| sandbox.sh(&format!("envx scan {options} leak")).status(1);
+    assert_eq!(lines("").text(), "leak:1: TOKEN\n");
+    assert_eq!(
+        lines("--all-profiles --identity key").text(),
+        "leak:1: TOKEN\nleak:2: TOKEN\nleak:3: PROD_KEY\n"
+    );
+    assert_eq!(
+        lines("--all-profiles")
+            .says("envx: s.yaml: cannot decrypt")
+            .text(),
+        ""
+    );
+    let partial = lines("--all-profiles --skip-unreadable")
+        .says("note: s.yaml: its secrets are not looked for");
+    assert_eq!(partial.text(), "leak:1: TOKEN\nleak:2: TOKEN\n");
+    sandbox
+        .sh("envx scan --strict --skip-unreadable -p prod envx.yaml")
+        .status(0);
+    sandbox
+        .sh("echo 'nope: 1' >envx.yaml; envx scan --skip-unreadable leak")
+        .fails(1, "unknown key");
 }

@@ -14,5 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         .iter()
         .for_each(|secret| checks::secret_text(secret.expose()));
     let sizes = text.expose().iter().map(|byte| usize::from(*byte) + 1);
-    checks::masker(&forms::of_all(&parts), text.expose(), sizes);
+    let forms = forms::of_all(&parts);
+    checks::masker(&forms.whole, text.expose(), sizes.clone());
+    checks::pieces(&forms, text.expose(), sizes);
 });

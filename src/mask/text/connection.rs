@@ -22,6 +22,9 @@ pub struct Connection<'a> {
     /// The runs of its hosts, users and keys.
     public_runs: HashSet<&'a [u8]>,
     is_recognised: bool,
+    /// It has a scheme, or a known key where a key belongs. A random password may hold `pw=` or
+    /// `:` and `@`, and so be recognised too.
+    pub is_certain: bool,
 }
 
 impl<'a> Connection<'a> {
@@ -63,6 +66,7 @@ impl<'a> Connection<'a> {
         let starts: Vec<_> = memmem::find_iter(word, "://")
             .map(|start| start + "://".len())
             .collect();
+        self.is_certain |= !starts.is_empty();
         let ends = starts.iter().skip(1).copied().chain([word.len()]);
         for (start, end) in starts.iter().copied().zip(ends) {
             self.add_address(&word[start..end], b':');
@@ -144,7 +148,11 @@ impl<'a> Connection<'a> {
         let is_user_id = key.eq_ignore_ascii_case(b"id")
             && lead.len() >= 5
             && lead[lead.len() - 5..].eq_ignore_ascii_case(b"user ");
-        match Role::of_key(key) {
+        let role = Role::of_key(key);
+        let stands_alone =
+            matches!(lead.last(), None | Some(b';' | b' ' | b'\t')) && !runs::is_random(key);
+        self.is_certain |= role != Role::Unknown && stands_alone;
+        match role {
             Role::Credential if !words::is_ordinary(value) => {
                 self.add_public(key);
                 self.add_password(value);

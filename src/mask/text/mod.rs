@@ -3,16 +3,22 @@
 //! A value is often more than one secret: a URL holds a password, and JSON holds strings, which a
 //! program may print by themselves. The same values hold hosts, users and keys that are all over
 //! a log, and must stay readable. `connection` finds the first kind in a line, `words` tells the
-//! kinds apart, and `runs` finds what stays the same however a secret is escaped.
+//! kinds apart, `runs` finds what stays the same however a secret is escaped, and `tokens` what is
+//! worth hiding however it is cut.
 
 mod connection;
 mod runs;
+mod settings;
+mod tokens;
 mod words;
 
 use crate::format::json;
 use crate::format::tree::{Kind, Node, Scalar, Style};
 use crate::variable::{Name, Value, holds};
 use connection::Connection;
+pub use settings::{
+    is_plain_setting, is_short_credential, passwords_in, sounds_like_a_credential, worth_finding,
+};
 use words::Role;
 
 /// Anything shorter would hide ordinary text, and its stars would give it away.
@@ -30,12 +36,33 @@ pub struct Secret {
     pub credentials: Vec<Vec<u8>>,
     /// Long stretches that no escaping changes.
     pub runs: Vec<Vec<u8>>,
+    /// Stretches of which each piece is secret.
+    pub tokens: Vec<Vec<u8>>,
 }
 
 impl Secret {
     pub fn of(value: &[u8]) -> Self {
         let mut secret = Self::default();
         secret.add_text(value, Role::Unknown, DEEPEST_JSON);
+        secret
+    }
+
+    /// Only what proves a leak. A private key shares much with its certificate and with other keys,
+    /// and all but a JWT's signature with other JWTs. They are still found line by line.
+    pub fn peculiar_to(value: &[u8]) -> Self {
+        let mut secret = Self::of(value);
+        if holds(value, "-----BEGIN ") {
+            (secret.runs, secret.tokens) = Default::default();
+        }
+        for text in secret.tokens.iter_mut().chain(&mut secret.runs) {
+            if let Some(dot) = text
+                .iter()
+                .rposition(|byte| *byte == b'.')
+                .filter(|_| holds(text, "eyJ"))
+            {
+                text.drain(..=dot);
+            }
+        }
         secret
     }
 
@@ -67,7 +94,10 @@ impl Secret {
             let value = scalar.text.expose();
             let is_number = scalar.style == Style::Bare;
             if role != Role::Credential && (is_number || is_setting(value, role)) {
-                self.credentials.extend(Connection::of(value).passwords);
+                for password in Connection::of(value).passwords {
+                    self.add_tokens(&password);
+                    self.credentials.push(password);
+                }
             } else if value.len() >= SHORTEST && !words::is_ordinary(value) {
                 self.credentials.push(value.to_vec());
                 self.add_text(value, role, depth - 1);
@@ -81,14 +111,26 @@ impl Secret {
         }
     }
 
+    fn add_tokens(&mut self, text: &[u8]) {
+        self.tokens
+            .extend(tokens::of(text).into_iter().map(<[u8]>::to_vec));
+    }
+
     fn add_parts_of_line(&mut self, line: &[u8], role: Role) {
         let connection = Connection::of(line);
+        if connection.is_empty() || !connection.is_certain {
+            self.add_tokens(line);
+        }
         if connection.is_empty() {
             return self.runs.extend(runs::of(line, role).map(<[u8]>::to_vec));
         }
         self.runs
             .extend(connection.secret_runs(line).map(<[u8]>::to_vec));
+        connection
+            .secret_runs(line)
+            .for_each(|run| self.add_tokens(run));
         for password in connection.passwords {
+            self.add_tokens(&password);
             self.runs
                 .extend(runs::of(&password, Role::Credential).map(<[u8]>::to_vec));
             self.credentials.push(password);
@@ -147,54 +189,6 @@ fn is_setting(value: &[u8], role: Role) -> bool {
             && connection.secret_runs(value).next().is_none()
     };
     role == Role::Setting || words::is_ordinary(value) || is_plain_address()
-}
-
-/// A credential that is too short to be masked deserves a warning.
-pub fn is_short_credential(name: &Name, value: &Value) -> bool {
-    (1..SHORTEST).contains(&value.len()) && sounds_like_a_credential(name)
-}
-
-/// What is worth a search: the value, or of an ordinary setting, only the passwords in it.
-pub fn worth_finding(name: &Name, value: &Value) -> Vec<Value> {
-    let text = value.expose();
-    let role = match Role::of_key(name.bytes()) {
-        Role::Unknown if sounds_like_a_credential(name) => Role::Credential,
-        role => role,
-    };
-    let is_all = |belongs: fn(&u8) -> bool| text.iter().all(belongs);
-    let is_in_a_name = |byte: &u8| byte.is_ascii_alphanumeric() || b"./-_@:,".contains(byte);
-    let is_word_or_number = text.len() <= 12
-        && (is_all(u8::is_ascii_alphabetic)
-            || is_all(|byte| byte.is_ascii_digit() || *byte == b'.'));
-    let is_host_or_path = is_all(is_in_a_name)
-        && text.iter().any(|byte| b"./".contains(byte))
-        && !runs::all(text).any(runs::is_random);
-    if is_setting(text, role) || role != Role::Credential && (is_word_or_number || is_host_or_path)
-    {
-        Connection::of(text)
-            .passwords
-            .iter()
-            .map(Value::new)
-            .collect()
-    } else {
-        vec![value.clone()]
-    }
-}
-
-pub fn sounds_like_a_credential(name: &Name) -> bool {
-    const WORDS: [&str; 9] = [
-        "PASS",
-        "PWD",
-        "SECRET",
-        "TOKEN",
-        "KEY",
-        "CREDENTIAL",
-        "AUTH",
-        "PRIVATE",
-        "_PIN_",
-    ];
-    let name = format!("_{}_", name.upper());
-    WORDS.iter().any(|word| name.contains(word))
 }
 
 /// The private keys in a variable: all of `SOPS_AGE_KEY` but its comments, and any that stands in

@@ -10,10 +10,13 @@ const PASSWORD_PUNCTUATION: &[u8] = b"'\"`$&!#%^*<>\\|+";
 /// Of a password, every long run. Of other text, only those that are no words.
 pub fn of(text: &[u8], role: Role) -> impl Iterator<Item = &[u8]> {
     let is_prose = text.iter().any(u8::is_ascii_whitespace);
-    let is_password =
-        role == Role::Credential || text.iter().any(|byte| PASSWORD_PUNCTUATION.contains(byte));
+    let is_password = role == Role::Credential || has_password_punctuation(text);
     let takes_words = is_password && !is_prose;
     all(text).filter(move |run| is_random(run) || takes_words && !words::is_ordinary(run))
+}
+
+pub fn has_password_punctuation(text: &[u8]) -> bool {
+    text.iter().any(|byte| PASSWORD_PUNCTUATION.contains(byte))
 }
 
 pub fn all(text: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -41,7 +44,7 @@ pub fn is_random(run: &[u8]) -> bool {
 
 /// How often digits, small letters and capitals take turns. A capital that starts a word is no
 /// turn.
-fn changes_of_kind(word: &[u8]) -> usize {
+pub fn changes_of_kind(word: &[u8]) -> usize {
     let changes = |pair: &&[u8]| {
         pair[0].is_ascii_digit() != pair[1].is_ascii_digit()
             || pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase()

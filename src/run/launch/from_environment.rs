@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::environment::{Environment, Variable};
+use crate::environment::{Environment, SeenSecret, Variable};
 use crate::mask::text;
 use crate::plan::{AsFile, SecretHandling};
 use crate::problem::{Problem, Problems};
@@ -115,11 +115,16 @@ fn secrets_to_mask(environment: &Environment) -> BTreeSet<Value> {
         .iter()
         .filter(|variable| opens_a_store(variable));
     let logins = logins.map(|variable| variable.value.clone());
+    let passwords = environment.seen_secrets.iter().flat_map(|seen| match seen {
+        SeenSecret::Published(value) => text::passwords_in(value),
+        SeenSecret::Assigned(..) | SeenSecret::Loose(_) => Vec::new(),
+    });
     environment
         .secrets()
         .cloned()
         .chain(keys)
         .chain(logins)
+        .chain(passwords)
         .collect()
 }
 

@@ -9,12 +9,13 @@ use std::time::{Duration, Instant};
 use nix::errno::Errno;
 use nix::unistd::Pid;
 
+use super::binary::Content;
 use super::keyboard::Keyboard;
 use super::screen;
 use crate::mask::{Masker, Patterns};
 use crate::problem::Problem;
 use crate::support::buffer::ReadBuffer;
-use crate::support::console;
+use crate::support::console::{self, Warnings};
 use crate::sys::fd::{self, Interest};
 use crate::sys::platform;
 
@@ -74,6 +75,11 @@ pub enum Medium {
     OwnTerminal,
 }
 
+pub struct Mask {
+    pub patterns: Patterns,
+    pub warnings: Warnings,
+}
+
 pub struct Copier<'a> {
     source: BorrowedFd<'a>,
     sink: BorrowedFd<'a>,
@@ -86,6 +92,8 @@ pub struct Copier<'a> {
     /// Masked, and not yet written.
     output: Vec<u8>,
     has_seen_a_burst: bool,
+    content: Content,
+    warnings: Warnings,
 }
 
 #[derive(PartialEq, Eq)]
@@ -101,7 +109,7 @@ impl<'a> Copier<'a> {
         sink: BorrowedFd<'a>,
         medium: Medium,
         keyboard: Option<Keyboard<'a>>,
-        patterns: &'a Patterns,
+        mask: &'a Mask,
     ) -> Self {
         let atomic_size = if fd::is_pipe_or_socket(sink) {
             libc::PIPE_BUF
@@ -109,7 +117,10 @@ impl<'a> Copier<'a> {
             usize::MAX
         };
         // With room to spare, a read empties the pipe, and so ends where a write did.
-        let (masker, input) = (Masker::new(patterns), ReadBuffer::new(PIPE_CAPACITY + 1));
+        let (masker, input) = (
+            Masker::new(&mask.patterns),
+            ReadBuffer::new(PIPE_CAPACITY + 1),
+        );
         Self {
             source,
             sink,
@@ -120,6 +131,8 @@ impl<'a> Copier<'a> {
             input,
             output: Vec::new(),
             has_seen_a_burst: false,
+            content: Content::default(),
+            warnings: mask.warnings,
         }
     }
 
@@ -248,10 +261,23 @@ impl<'a> Copier<'a> {
                 } else {
                     self.atomic_size
                 };
+                let hidden_until = self.masker.hidden_until();
                 for start in (0..count).step_by(CHUNK) {
                     let chunk = &self.input[start..count.min(start + CHUNK)];
                     self.masker.push(chunk, &mut self.output);
                     self.write_whole_lines(piece_size)?;
+                }
+                let was_changed = self.masker.hidden_until() > hidden_until;
+                if self.medium == Medium::Pipe
+                    && self
+                        .content
+                        .is_newly_damaged(&self.input[..count], was_changed)
+                {
+                    let warning = Problem::new(
+                        "--mask replaced a secret in binary output, which is now damaged",
+                    )
+                    .hint("have the command write the file itself, or run it without the mask");
+                    self.warnings.print(&[warning]);
                 }
                 Ok(Flow::Copied(count))
             }

@@ -14,6 +14,7 @@
 //! `screen` run inside one. A relay hears no signals, and ends when its input does. The
 //! [`Monitor`] leads the session of the command's pseudo-terminal.
 
+mod binary;
 mod copier;
 mod keyboard;
 mod monitor;
@@ -31,6 +32,7 @@ use nix::unistd::{Pid, fchown};
 use crate::mask::{Patterns, forms};
 use crate::problem::Problem;
 use crate::run::state::{ProcessState, User};
+use crate::support::console::Warnings;
 use crate::sys::fd::{self, Interest, STDERR, STDIN, STDOUT};
 use crate::sys::platform::Inbox;
 use crate::sys::signal::{Received, Signal};
@@ -38,7 +40,7 @@ use crate::sys::terminal::{self, Pty, Terminal};
 use crate::sys::{platform, startup};
 use crate::variable::Value;
 pub use copier::Request;
-use copier::{Medium, PIPE_CAPACITY};
+use copier::{Mask, Medium, PIPE_CAPACITY};
 pub use monitor::Monitor;
 use process::Relay;
 
@@ -109,16 +111,18 @@ impl Streams {
     pub fn open(
         secrets: Option<BTreeSet<Value>>,
         state: &ProcessState,
+        warnings: Warnings,
     ) -> Result<(Self, Ends), Problem> {
         let forms = forms::of_all(secrets.iter().flatten());
-        if forms.is_empty() {
+        if forms.whole.is_empty() {
             return Ok(Default::default());
         }
-        Self::open_channels(&Patterns::new(&forms)?, state)
+        let patterns = Patterns::new(forms)?;
+        Self::open_channels(&Mask { patterns, warnings }, state)
             .map_err(|error| Problem::system("--mask: cannot set up the streams", error))
     }
 
-    fn open_channels(patterns: &Patterns, state: &ProcessState) -> io::Result<(Self, Ends)> {
+    fn open_channels(mask: &Mask, state: &ProcessState) -> io::Result<(Self, Ends)> {
         let (mut channels, mut ends) = (Vec::new(), Vec::new());
         for mut streams in output_groups() {
             let sink = streams[0];
@@ -134,7 +138,7 @@ impl Streams {
                 None if sink.is_terminal() => (Medium::OutputTerminal, output_pty(sink)?),
                 None => (Medium::Pipe, pipe()?),
             };
-            let relay = Relay::start(source.as_fd(), sink, medium, patterns)?;
+            let relay = Relay::start(source.as_fd(), sink, medium, mask)?;
             channels.push(Channel {
                 relay,
                 sink,

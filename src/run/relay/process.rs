@@ -10,9 +10,8 @@ use std::os::unix::net::UnixStream;
 use nix::sys::termios::tcgetattr;
 use nix::unistd::Pid;
 
-use super::copier::{Copier, Medium, Request, WRITE_FAILED};
+use super::copier::{Copier, Mask, Medium, Request, WRITE_FAILED};
 use super::keyboard::{Keyboard, Role};
-use crate::mask::Patterns;
 use crate::sys::fd::{self, Interest, STDIN, STDOUT};
 use crate::sys::{process, terminal};
 
@@ -30,7 +29,7 @@ impl Relay {
         source: BorrowedFd,
         sink: BorrowedFd,
         medium: Medium,
-        patterns: &Patterns,
+        mask: &Mask,
     ) -> io::Result<Self> {
         let (control, remote) = UnixStream::pair()?;
         // Read now: by the time that the relay runs, the command may have changed them.
@@ -51,7 +50,7 @@ impl Relay {
                 // Only the controlling terminal has a foreground, and a keyboard that is ours.
                 let first_modes = first_modes.filter(|_| terminal::foreground(sink).is_some());
                 let keyboard = first_modes.and_then(|modes| Keyboard::open(source, modes, role));
-                Copier::new(source, sink, medium, keyboard, patterns).run(&remote);
+                Copier::new(source, sink, medium, keyboard, mask).run(&remote);
                 0
             })
         })?;

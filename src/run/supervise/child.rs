@@ -37,7 +37,8 @@ impl Child {
         inbox: &Inbox,
     ) -> Result<Self, Problem> {
         let failed = |error| Problem::system("cannot start the command", error);
-        let (streams, ends) = Streams::open(launch.masked.take(), &invocation.state)?;
+        let (streams, ends) =
+            Streams::open(launch.masked.take(), &invocation.state, invocation.warnings)?;
         let supervisor = getpid();
         let prepared = invocation.prepare(&launch);
         let names_supervisor = launch

@@ -34,7 +34,6 @@ pub type Renewal = Option<SystemTime>;
 
 pub struct Watcher {
     interval: Duration,
-    warnings: Warnings,
     invocation: Invocation,
     running: Launch,
     /// What the last look found, if it is waiting to be confirmed.
@@ -59,13 +58,11 @@ impl Watcher {
         running: Launch,
         interval: Duration,
         renewal: Renewal,
-        warnings: Warnings,
         reload: Reload,
     ) -> Self {
         let due = next_look(interval, renewal);
         Self {
             interval,
-            warnings,
             invocation,
             running,
             news: None,
@@ -144,7 +141,7 @@ impl Watcher {
             }
             (Ok((mut launch, warnings)), Some(Ok(seen))) if launch.is_equivalent(&seen) => {
                 self.warned = false;
-                self.warnings.print(&warnings);
+                self.invocation.warnings.print(&warnings);
                 self.announce_restart(&launch);
                 // The new command may still print an old value, from a file or a log.
                 if let Some(old) = self.running.masked.take() {
@@ -173,7 +170,7 @@ impl Watcher {
         if changed.len() > MOST_NAMES_SHOWN {
             names.push(format!("and {} more", changed.len() - MOST_NAMES_SHOWN));
         }
-        if self.warnings != Warnings::Hide {
+        if self.invocation.warnings != Warnings::Hide {
             console::report(format_args!("restarting: {} changed", names.join(", ")));
         }
     }
@@ -181,7 +178,7 @@ impl Watcher {
     fn warn_once(&mut self, problems: Problems) {
         if !std::mem::replace(&mut self.warned, true) {
             let first = problems.0.into_iter().next();
-            self.warnings.print(
+            self.invocation.warnings.print(
                 first
                     .map(|problem| {
                         problem.reworded(|cause| {

@@ -1,5 +1,6 @@
 //! `--mask` over what real programs make of a secret.
 
+use crate::support::server::{Server, answer};
 use crate::support::{Sandbox, Terminal};
 
 #[test]
@@ -89,4 +90,54 @@ fn openssh_takes_a_key_that_a_command_gave() {
         sandbox.ok("envx exec --as-file KEY sh -c 'ssh-keygen -y -f $KEY_FILE'"),
         sandbox.read("id.pub")
     );
+}
+
+#[test]
+#[ignore = "needs pytest, rich and curl"]
+fn programs_that_cut_or_wrap_a_token_show_no_piece_of_it() {
+    const TOKEN: &str = "ghp_9fKq2mZ7pL4vXw81bNc3RtY5uHj6GdS0aEoI";
+    let sandbox = Sandbox::with(&[
+        (".env", &format!("TOKEN={TOKEN}")),
+        (
+            "test_it.py",
+            "import os\ndef test_it():\n    assert {'readable': os.environ['TOKEN']}['readable'] == 'other'",
+        ),
+        (
+            "boxed.py",
+            "import os, rich.console, rich.panel\nrich.console.Console(width=30, force_terminal=True).print(rich.panel.Panel('readable ' + os.environ['TOKEN']))",
+        ),
+    ]);
+    let server = Server::start(|_| answer(200, "readable"));
+    let python = "\"$(dirname \"$(readlink \"$(command -v pytest)\")\")/python\"";
+    for script in [
+        "pytest -q -p no:cacheprovider; :".to_owned(),
+        format!("{python} boxed.py"),
+        format!(
+            "curl -s --trace-ascii - -H \"Authorization: Bearer and-a-long-way-to-go $TOKEN\" {}",
+            server.url
+        ),
+    ] {
+        sandbox.write("script", &script);
+        let pieces_in = |log: &str| {
+            (0..=TOKEN.len() - 12)
+                .filter(|start| log.contains(&TOKEN[*start..][..12]))
+                .count()
+        };
+        let bare = sandbox.ok("envx run sh script");
+        assert!(pieces_in(&bare.replace(TOKEN, "")) > 0, "{bare}");
+        let masked = sandbox.ok("envx run --mask sh script");
+        assert!(
+            pieces_in(&masked) == 0 && masked.contains("readable"),
+            "{masked}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn a_certificate_is_no_leak_of_its_key() {
+    let sandbox = Sandbox::with(&[("envx.yaml", "vars: {TLS_KEY: {file: key.pem}}")]);
+    // The subject's length shifts the key in the certificate's base64.
+    sandbox.ok("openssl genrsa -out key.pem 2048; for name in a ab abc; do openssl req -x509 -key key.pem -subj /CN=$name -out $name.crt; done; envx scan *.crt");
+    sandbox.sh("envx scan key.pem").status(1);
 }
