@@ -15,7 +15,7 @@ pub fn irreplaceable(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
-fn is_encrypted(bytes: &[u8]) -> bool {
+pub fn is_encrypted(bytes: &[u8]) -> bool {
     // The tags of the packets that start a binary OpenPGP message.
     let is_pgp =
         matches!(bytes, [0x84 | 0x85 | 0x8c | 0xc1 | 0xc3, ..]) && str::from_utf8(bytes).is_err();

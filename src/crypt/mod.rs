@@ -6,4 +6,4 @@ mod irreplaceable;
 pub mod sops;
 
 pub use decrypter::Decrypter;
-pub use irreplaceable::irreplaceable;
+pub use irreplaceable::{irreplaceable, is_encrypted};

@@ -4,16 +4,18 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use crate::crypt::sops::SopsFile;
-use crate::format::{decode, detect, quote};
+use crate::crypt::{self, sops::SopsFile};
+use crate::format::{decode, detect};
 use crate::keys::age_file;
 use crate::support::file;
-use crate::variable::holds;
 
 /// Endings that name a sample, a copy or another program's file, and no mode.
 const NO_MODES: &str = "\
      local example sample template dist defaults schema bak backup old orig save swp tmp vault \
-     keys enc age sops";
+     keys enc age sops encrypted gpg me sentry-build-plugin";
+
+/// An encrypted file with such a word in its name is for that mode alone.
+const USUAL_MODES: &str = "development dev production prod staging stage test ci";
 
 #[derive(Default)]
 pub struct Neighbours {
@@ -21,6 +23,8 @@ pub struct Neighbours {
     pub encrypted: Vec<String>,
     /// `.env.MODE`, and then `.env.MODE.local`.
     pub modes: BTreeMap<String, Vec<String>>,
+    /// The other encrypted files, by mode.
+    pub encrypted_modes: BTreeMap<String, Vec<String>>,
 }
 
 impl Neighbours {
@@ -29,7 +33,7 @@ impl Neighbours {
         let mut names: Vec<_> = entries
             .filter_map(|entry| entry.file_name().into_string().ok())
             .collect();
-        names.retain(|name| Path::new(name).is_file() && !super::FILES.contains(&&**name));
+        names.retain(|name| Path::new(name).is_file() && !super::survey::FILES.contains(&&**name));
         names.sort();
         let mut neighbours = Self::default();
         for name in names {
@@ -39,61 +43,42 @@ impl Neighbours {
                 neighbours.encrypted.push(name);
             }
         }
+        for name in std::mem::take(&mut neighbours.encrypted) {
+            match neighbours.mode_in(&name).map(String::from) {
+                Some(mode) => neighbours
+                    .encrypted_modes
+                    .entry(mode)
+                    .or_default()
+                    .push(name),
+                None => neighbours.encrypted.push(name),
+            }
+        }
         neighbours
+    }
+
+    fn mode_in<'a>(&self, name: &'a str) -> Option<&'a str> {
+        let is_a_mode = |word: &&str| {
+            self.modes.contains_key(*word) || USUAL_MODES.split(' ').any(|mode| mode == *word)
+        };
+        let as_advised = || {
+            name.strip_prefix("secrets.")?
+                .strip_suffix(".sops.yaml")
+                .filter(|mode| mode_of(&format!(".env.{mode}")).is_some())
+        };
+        as_advised().or_else(|| name.split(['.', '-', '_']).find(is_a_mode))
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &str> {
+        let of_modes = self
+            .modes
+            .values()
+            .chain(self.encrypted_modes.values())
+            .flatten();
+        of_modes.chain(&self.encrypted).map(String::as_str)
     }
 
     pub fn mode_files(&self) -> impl Iterator<Item = &str> {
         self.modes.values().flatten().map(String::as_str)
-    }
-
-    /// Several are probably for different environments, so the user must choose.
-    pub fn encrypted_sources(&self) -> String {
-        let line = |sign: &str, name: &String| {
-            let text = file::read_path(Path::new(name)).unwrap_or_default();
-            let is_manifest = holds(text.expose(), "\nkind: Secret\n");
-            format!(
-                "  {sign}- {{file: {}{}}}\n",
-                quote::yaml_key(name),
-                if is_manifest {
-                    ", format: kubernetes"
-                } else {
-                    ""
-                }
-            )
-        };
-        match &self.encrypted[..] {
-            [] => "  # - file: secrets.sops.yaml   # envx secret set -f secrets.sops.yaml NAME\n"
-                .into(),
-            [only] => line("", only),
-            several => several.iter().map(|name| line("# ", name)).collect(),
-        }
-    }
-
-    /// In Next.js's order, where `.env.local` beats `.env.MODE`, but for tests.
-    pub fn profiles(&self, has_local: bool) -> String {
-        if self.modes.is_empty() {
-            return "# profiles:                     # envx exec -p ci -- mybinary args\n#   ci: {mask: true}\n".into();
-        }
-        let mut text =
-            String::from("profiles:                       # envx exec -p NAME -- mybinary args\n");
-        for (mode, files) in &self.modes {
-            let mut files: Vec<_> = files.iter().map(String::as_str).collect();
-            if has_local && mode != "test" && !files[0].ends_with(".local") {
-                files.insert(1, ".env.local");
-            }
-            text += &format!("  {}:\n    sources:\n", quote::yaml_key(mode));
-            for name in files {
-                text += &format!(
-                    "      - {{file: {name}{}}}\n",
-                    if name.ends_with(".local") {
-                        ", optional: true"
-                    } else {
-                        ""
-                    }
-                );
-            }
-        }
-        text
     }
 }
 
@@ -113,12 +98,14 @@ pub fn mode_of(name: &str) -> Option<&str> {
 
 pub fn is_encrypted(name: &str) -> bool {
     let path = Path::new(name);
-    let bytes = path
-        .is_file()
-        .then(|| file::read_path(path).ok())
-        .flatten()
-        .unwrap_or_default();
+    let bytes = file::read_if_regular(path).unwrap_or_default();
     let is_sops = decode::text(bytes.expose())
         .is_ok_and(|text| matches!(SopsFile::recognise(&text), Ok(Some(_))));
     is_sops || age_file::recognise(bytes.expose()).is_some()
+}
+
+/// Not by envx, nor by any other tool.
+pub fn is_plain(name: &str) -> bool {
+    let path = Path::new(name);
+    !path.is_file() || file::read_path(path).is_ok_and(|bytes| !crypt::is_encrypted(bytes.expose()))
 }

@@ -23,6 +23,16 @@ fn aliases_work_and_slips_get_the_corrected_command() {
             "envx exec -f a.env -- ls -e a.env",
         ),
         ("-e .env.local -- ls", 2, "envx exec -f .env.local -- ls"),
+        ("set A hunter2", 2, "envx secret set"),
+        ("sh app.sh -e a.env", 2, "envx exec -- sh app.sh -e a.env"),
+        ("./server", 2, "envx exec -- ./server"),
+        ("export --format env", 2, "--format dotenv"),
+        ("export --format=shell", 2, "--format sh"),
+        (
+            "run -c .. true",
+            125,
+            "name the project file in it: -c ../envx.yaml",
+        ),
     ] {
         sandbox
             .sh(&format!("envx {typed}"))
@@ -166,43 +176,28 @@ fn a_project_that_is_passed_over_is_named() {
 
 #[test]
 fn an_import_says_what_may_be_lost() {
-    let sandbox = Sandbox::with(&[("a.env", "A=1\nB=${HOST}"), ("b.env", "A=2\nB=\nC=3")]);
+    let sandbox = Sandbox::with(&[
+        ("a.env", "A=1\nB=${HOST}\nD=${A}${NONE:-}\nE='${A}'"),
+        ("b.env", "A=2\nB=\nC=3"),
+        ("c.env", "A=1\nC=$A"),
+    ]);
     sandbox.ok("envx secret keygen");
     sandbox
         .sh("envx secret import -f s.yaml a.env")
-        .status(0)
-        .says("keep the plain file");
+        .fails(1, "a.env:2: B refers to a name that is not set");
+    assert!(!sandbox.exists("s.yaml"));
+    sandbox
+        .sh("HOST= envx secret import -f s.yaml a.env")
+        .fails(0, "will not follow a change, nor a profile: B, D\n");
+    sandbox
+        .sh("envx secret import -f t.yaml c.env")
+        .fails(0, "keep the plain file");
     Terminal::start(&sandbox, "envx secret import -f s.yaml b.env")
         .screen
         .shows("these had other values: A\r\n");
     sandbox
         .sh("envx secret import -f absent/s.yaml b.env")
         .fails(1, "its directory does not exist");
-}
-
-#[test]
-fn init_adopts_modes_and_an_encrypted_file() {
-    let sandbox = Sandbox::with(&[
-        (".env", "A=base\nB=base\nC=base"),
-        (".env.local", "B=local"),
-        (".env.production", "A=prod\nB=prod"),
-        (".env.example", "A=example"),
-    ]);
-    sandbox.ok("envx secret keygen; echo sealed | envx secret set -f 'my secrets.yaml' C");
-    assert!(
-        sandbox
-            .ok("envx init")
-            .contains("my secrets.yaml, with the profiles production.")
-    );
-    assert_eq!(sandbox.loaded(""), ["A=base", "B=local", "C=sealed"]);
-    assert_eq!(
-        sandbox.loaded("-p production"),
-        ["A=prod", "B=local", "C=sealed"]
-    );
-    Terminal::start(&sandbox, "envx check")
-        .screen
-        .shows("ok: 3 variables from 3 sources");
-    assert_eq!(sandbox.ok("envx check"), "");
 }
 
 fn with_a_project() -> Sandbox {
@@ -233,12 +228,15 @@ fn each_shell_offers_profiles_and_names() {
     assert_eq!(
         [
             bash("envx run -p p", "p", "-p"),
-            bash("envx get S", "S", "get")
+            bash("envx get S", "S", "get"),
+            bash("envx run --profile = pr", "pr", "="),
+            bash("envx secret unset --profile = prod E", "E", "prod"),
+            bash("envx secret set -f s.yaml \"\"", "\"\"", "s.yaml"),
         ],
-        ["prod\n", "SEALED\n"]
+        ["prod\n", "SEALED\n", "prod\n", "EXTRA\n", "SEALED\n"]
     );
-    let fish = sandbox.ok(&format!("fish --no-config -c 'source {scripts}/envx.fish; complete -C \"envx run -p pr\"; complete -C \"envx get SE\"' | cut -f1"));
-    assert_eq!(fish, "prod\nSEALED\n");
+    let fish = sandbox.ok(&format!("fish --no-config -c 'source {scripts}/envx.fish; complete -C \"envx run -p pr\"; complete -C \"envx get SE\"; complete -C \"envx secret set TO\"' | cut -f1"));
+    assert_eq!(fish, "prod\nSEALED\nTOKEN\n");
 
     sandbox.write(
         "../home/.zshrc",
@@ -250,5 +248,15 @@ fn each_shell_offers_profiles_and_names() {
     terminal.screen.shows("prod");
     terminal.press("EX\t");
     terminal.screen.shows("EXTRA");
+    terminal.press("\x15envx secret set SEA\t");
+    terminal.screen.shows("SEALED");
+
+    sandbox.write("../bashrc", format!(". {scripts}/envx.bash; PS1='ready> '"));
+    let mut terminal = Terminal::start(&sandbox, "env TERM=xterm bash --rcfile ../bashrc -i");
+    terminal.screen.shows("ready> ");
+    terminal.press("envx run --profile=pr\t");
+    terminal.screen.shows("--profile=prod");
+    terminal.press("\x15envx run --profile=\t\t");
+    terminal.screen.shows("ci ");
     assert!(!sandbox.exists("ran"));
 }

@@ -13,6 +13,7 @@ mod exec;
 mod export;
 mod generated;
 mod habits;
+mod init;
 mod inspect;
 mod kubernetes;
 mod late_expand;

@@ -5,6 +5,7 @@ mod aws_builtin;
 mod chpst_and_tini;
 mod daemontools;
 #[cfg(not(feature = "portable"))]
+mod frameworks;
 mod keychain;
 mod masking;
 mod npm;
