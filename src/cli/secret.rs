@@ -7,6 +7,7 @@ use clap::{ArgAction, Args, Subcommand, ValueHint};
 
 pub use super::store_args::{LoginArgs, StoreArgs};
 use super::values;
+use crate::support::console::Warnings;
 use crate::variable::Name;
 
 #[derive(Subcommand)]
@@ -15,7 +16,7 @@ pub enum SecretCommand {
     /// Make a private key, and print its public key
     Keygen {
         /// Where to write it [default: where sops and envx look for it]
-        #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+        #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath, action = ArgAction::Append)]
         output: Option<PathBuf>,
         /// Keep it in the system's keychain, and not in a file
         #[arg(long, conflicts_with = "output")]
@@ -55,20 +56,10 @@ pub enum SecretCommand {
         #[command(flatten)]
         recipients: RecipientArgs,
     },
-    /// Change who can read the file; with no --add, or any --remove, it gets a new data key
-    Rekey {
-        #[command(flatten)]
-        file: FileArgs,
-        /// Let this public key read the file
-        #[arg(long, value_name = "RECIPIENT")]
-        add: Vec<String>,
-        /// Stop this public key from reading the file
-        #[arg(long, value_name = "RECIPIENT")]
-        remove: Vec<String>,
-        /// Make the recipients those of the file's rule in .sops.yaml, and list the changes
-        #[arg(long, conflicts_with_all = ["add", "remove"])]
-        from_rules: bool,
-    },
+    /// Change who can read one file, several or all; with no --add, or any --remove, each gets a new data key
+    Rekey(RekeyArgs),
+    /// With no key: fail if a file's recipients differ from its rule, or if git has plain text or a private key
+    Check(CheckArgs),
     /// Edit the plain values in $VISUAL or $EDITOR
     Edit {
         #[command(flatten)]
@@ -87,7 +78,7 @@ pub enum SecretCommand {
         #[arg(long)]
         reveal: bool,
     },
-    /// Finish a file that git left in conflict, and stage it
+    /// Finish the files that git left in conflict, and stage them
     Merge {
         #[command(flatten)]
         file: FileArgs,
@@ -109,6 +100,36 @@ pub enum SecretCommand {
     GitText { path: PathBuf },
 }
 
+#[derive(Args)]
+#[group(skip)]
+pub struct RekeyArgs {
+    #[command(flatten)]
+    pub file: FileArgs,
+    /// Let this public key read the file
+    #[arg(long, value_name = "RECIPIENT")]
+    pub add: Vec<String>,
+    /// Stop this public key from reading the file
+    #[arg(long, value_name = "RECIPIENT")]
+    pub remove: Vec<String>,
+    /// Make the recipients those of the file's rule in .sops.yaml, and list the changes
+    #[arg(long, conflicts_with_all = ["add", "remove"])]
+    pub from_rules: bool,
+    /// Do every SOPS file of the repository and of the project's profiles
+    #[arg(long, conflicts_with = "file")]
+    pub all: bool,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct CheckArgs {
+    /// Use this project file [env: ENVX_CONFIG]
+    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath, action = ArgAction::Append)]
+    pub config: Option<PathBuf>,
+    /// Print no warnings
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
 #[derive(Args, Default)]
 #[group(skip)]
 pub struct MergeArgs {
@@ -128,12 +149,12 @@ pub struct MergeArgs {
 pub struct FileArgs {
     /// The SOPS file: YAML, JSON or dotenv [default: the project's own]
     #[arg(short, long, value_hint = ValueHint::FilePath)]
-    pub file: Option<PathBuf>,
+    pub file: Vec<PathBuf>,
     /// Use this project file: its sources and its logins [env: ENVX_CONFIG]
-    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath, action = ArgAction::Append)]
     pub config: Option<PathBuf>,
     /// Use this profile of the project [env: ENVX_PROFILE]
-    #[arg(short, long, value_name = "NAME")]
+    #[arg(short, long, value_name = "NAME", action = ArgAction::Append)]
     pub profile: Option<String>,
     /// An age or SSH private key, tried before those that sops would find
     #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
@@ -143,6 +164,16 @@ pub struct FileArgs {
     pub quiet: bool,
     #[command(flatten)]
     pub logins: LoginArgs,
+}
+
+impl FileArgs {
+    pub fn warnings(&self) -> Warnings {
+        if self.quiet {
+            Warnings::Hide
+        } else {
+            Warnings::Print
+        }
+    }
 }
 
 #[derive(Args)]

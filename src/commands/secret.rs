@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::cli::secret::{ChangeArgs, FileArgs, SecretCommand};
+use crate::cli::secret::{ChangeArgs, FileArgs, RecipientArgs, SecretCommand};
 use crate::environment::Inherited;
-use crate::secret::rekey::{self, Rekeying};
-use crate::secret::{diff, edit, git_setup, input, keygen, merge, target, write};
+use crate::secret::{
+    check, diff, edit, git_setup, git_text, input, keygen, merge, rekey, target, write,
+};
 use crate::store::Change;
 use crate::variable::Name;
 
@@ -15,7 +16,7 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
     let find = |args| target::file(args, inherited);
     let named = |path: PathBuf| {
         find(FileArgs {
-            file: Some(path),
+            file: vec![path],
             ..FileArgs::default()
         })
     };
@@ -28,16 +29,7 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
             generate,
             recipients,
             ..
-        } => change(
-            target,
-            Some(name.clone()),
-            &recipients.recipient,
-            inherited,
-            || match generate {
-                true => Ok(Change::generate(name)?),
-                false => Ok(Change::Set(name.clone(), input::value(&name)?)),
-            },
-        )?,
+        } => set(target, name, generate, &recipients, inherited)?,
         SecretCommand::Unset { target, name } => {
             change(target, Some(name.clone()), &[], inherited, || {
                 Ok(Change::Unset(name))
@@ -47,37 +39,19 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
             target,
             plain,
             recipients,
-        } => {
-            let identities = target.file.identity.clone();
-            let read = || input::plain_file(plain, &identities, inherited).map(Change::Import);
-            change(target, None, &recipients.recipient, inherited, read)?
-        }
+        } => import(target, plain, &recipients, inherited)?,
         SecretCommand::Edit { file, recipients } => {
             let recipients = input::recipients(&recipients.recipient)?;
             find(file)?.with(|file| edit::run(file, recipients))?
         }
-        SecretCommand::Rekey {
-            file,
-            from_rules: true,
-            ..
-        } => find(file)?.with(|file| rekey::run(file, Rekeying::FromRules))?,
-        SecretCommand::Rekey {
-            file,
-            add,
-            remove: removed,
-            ..
-        } => {
-            let added = input::recipients(&add)?;
-            find(file)?.with(|file| rekey::run(file, Rekeying::Named { added, removed }))?
-        }
+        SecretCommand::Rekey(args) => rekey::run(args, inherited)?,
+        SecretCommand::Check(args) => check::run(args, inherited)?,
         SecretCommand::Diff {
             file,
             revisions,
             reveal,
         } => find(file)?.with(|file| diff::run(file, &revisions, reveal))?,
-        SecretCommand::Merge { file, choices } => {
-            find(file)?.with(|file| merge::finish(file, &choices))?
-        }
+        SecretCommand::Merge { file, choices } => merge::run(file, &choices, inherited)?,
         SecretCommand::GitSetup => git_setup::run()?,
         SecretCommand::GitMerge {
             base,
@@ -85,9 +59,40 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
             theirs,
             path,
         } => named(path)?.with(|file| merge::drive(file, [&base, &ours, &theirs]))?,
-        SecretCommand::GitText { path } => named(path)?.with(git_setup::print_text)?,
+        SecretCommand::GitText { path } => named(path)?.with(git_text::print)?,
     }
     Ok(())
+}
+
+fn set(
+    target: ChangeArgs,
+    name: Name,
+    generate: bool,
+    recipients: &RecipientArgs,
+    inherited: Inherited<'static>,
+) -> Result<()> {
+    let ask = || match generate {
+        true => Ok(Change::generate(name.clone())?),
+        false => Ok(Change::Set(name.clone(), input::value(&name)?)),
+    };
+    change(
+        target,
+        Some(name.clone()),
+        &recipients.recipient,
+        inherited,
+        ask,
+    )
+}
+
+fn import(
+    target: ChangeArgs,
+    plain: PathBuf,
+    recipients: &RecipientArgs,
+    inherited: Inherited<'static>,
+) -> Result<()> {
+    let (identities, warnings) = (target.file.identity.clone(), target.file.warnings());
+    let read = || input::plain_file(plain, &identities, warnings, inherited).map(Change::Import);
+    change(target, None, &recipients.recipient, inherited, read)
 }
 
 fn change(

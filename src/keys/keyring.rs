@@ -228,11 +228,17 @@ impl Keyring {
         };
         let mut places: Vec<_> = self.searched.iter().map(describe).collect();
         places.dedup();
+        let kept_back = match self.inherited.setting(KEY_VARIABLE) {
+            None => {
+                format!(" (an outer envx passes {KEY_VARIABLE} on only with --keep {KEY_VARIABLE})")
+            }
+            Some(_) => String::new(),
+        };
         Problem::new(format!(
             "cannot decrypt: no key matches its recipients: {recipients}"
         ))
         .hint(format!(
-            "pass a key with --identity; searched {}",
+            "pass a key with --identity{kept_back}; searched {}",
             places.join(", ")
         ))
     }

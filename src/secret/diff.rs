@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
 
-use super::sops_file::EncryptedFile;
+use super::sops_file::{self, EncryptedFile};
 use super::versions::Versions;
+use crate::crypt::sops::document::listing;
 use crate::crypt::sops::holder::{self, KeyHolder};
-use crate::format::quote;
+use crate::format::{decode, quote};
 use crate::problem::{Problem, printable};
 use crate::support::console;
 use crate::variable::Value;
@@ -15,6 +16,7 @@ use crate::variable::Value;
 struct Version {
     /// `None` is null.
     values: BTreeMap<String, Option<Value>>,
+    clear: BTreeSet<String>,
     holders: Vec<KeyHolder>,
 }
 
@@ -43,6 +45,23 @@ pub fn run(file: &mut EncryptedFile, revisions: &[OsString], reveal: bool) -> Re
     );
 
     let mut lines = changed_names(&old, &new, reveal);
+    let now_encrypted = old
+        .clear
+        .difference(&new.clear)
+        .filter(|name| matches!(new.values.get(*name), Some(Some(value)) if !value.is_empty()));
+    for (names, state) in [
+        (
+            Vec::from_iter(new.clear.difference(&old.clear)),
+            "in the clear",
+        ),
+        (now_encrypted.collect(), "encrypted"),
+    ] {
+        lines.extend(
+            names
+                .iter()
+                .map(|name| format!("! {} is now {state}", printable(name.as_bytes()))),
+        );
+    }
     lines.extend(holder::changes(&old.holders, &new.holders));
     console::print_lines(lines)
 }
@@ -87,14 +106,19 @@ fn open(file: &mut EncryptedFile, bytes: Option<Value>) -> Result<Version, Probl
     let Some(bytes) = bytes else {
         return Ok(Version::default());
     };
-    let document = file.open(&bytes)?;
-    let values = document
-        .body
-        .variables()
-        .into_iter()
-        .map(|(name, value)| (name, value.cloned()));
+    let text = decode::text(bytes.expose())?;
+    let sealed = sops_file::recognise(&text)?;
+    let listed = listing::list(&sealed, Some(file.key_of(&sealed)?))?;
     Ok(Version {
-        values: values.collect(),
-        holders: document.holders(),
+        clear: listed
+            .iter()
+            .filter(|listed| listed.is_clear)
+            .map(|listed| listed.name.clone())
+            .collect(),
+        values: listed
+            .into_iter()
+            .map(|listed| (listed.name, listed.value))
+            .collect(),
+        holders: sealed.metadata.holders,
     })
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
 use super::editor;
-use super::sops_file::{EncryptedFile, check_names};
+use super::sops_file::{self, EncryptedFile, check_names};
 use crate::crypt::sops::document::merge::Merger;
 use crate::crypt::sops::document::{Document, Exposed, Layout, Written};
-use crate::crypt::sops::holder;
+use crate::crypt::sops::{DataKey, holder};
 use crate::format::{Reading, decode};
 use crate::keys::recipient::Recipient;
 use crate::problem::{Problem, label};
@@ -19,6 +19,8 @@ use crate::variable::Value;
 
 /// A mistake is shown on the file's first line too, since an editor clears the screen.
 const MISTAKE_LINE: &str = "# envx: ";
+/// What the user makes of that line to say that the values which it names may be stored in the clear.
+const CONSENT_LINE: &str = "# clear: ";
 
 pub fn run(file: &mut EncryptedFile, recipients: Vec<Recipient>) -> Result<(), Problem> {
     let old = file.read(true)?;
@@ -29,7 +31,10 @@ pub fn run(file: &mut EncryptedFile, recipients: Vec<Recipient>) -> Result<(), P
     file.warnings
         .extend(written.exposed.iter().map(Exposed::warning));
     save(file, &old, &base, &edited, &written.text).map_err(|problem| {
-        match keep_aside(&file.path, &written.text) {
+        match for_those_still_in(file, edited.clone())
+            .ok()
+            .and_then(|text| keep_aside(&file.path, &text))
+        {
             Some(path) => problem.reworded(|cause| {
                 format!(
                     "{cause}; your version is kept, encrypted, in {}",
@@ -44,7 +49,7 @@ pub fn run(file: &mut EncryptedFile, recipients: Vec<Recipient>) -> Result<(), P
 
 /// `None` if nothing was changed.
 fn edit_until_right(
-    file: &EncryptedFile,
+    file: &mut EncryptedFile,
     base: &Document,
 ) -> Result<Option<(Document, Written)>, Problem> {
     let name = Path::new(file.path.file_name().unwrap_or_default()).with_extension("yaml");
@@ -52,26 +57,30 @@ fn edit_until_right(
         .seal(Layout::AsSops)
         .is_ok_and(|written| check_names(&written.text, base).is_ok());
     let mut shown = Zeroizing::new(base.plain_yaml().into_bytes());
-    let mut last_mistake = None;
+    let (mut last_mistake, mut clear) = (None, ClearNames::default());
     loop {
         let saved = editor::edit(&shown, name.as_os_str(), file.resources.fetcher.inherited)?;
-        if saved.expose() == *shown {
+        if saved.text.expose() == *shown {
+            file.warnings.extend(saved.note_if_hasty);
             return last_mistake.map_or(Ok(None), |mistake: Problem| {
                 Err(mistake.reworded(|cause| format!("{cause}; so nothing was changed")))
             });
         }
-        let text = decode::text(saved.expose()).map_or_else(|_| saved.clone(), Value::new);
-        let text = match text
-            .expose()
-            .strip_prefix(MISTAKE_LINE.as_bytes())
-            .filter(|_| last_mistake.is_some())
+        let text =
+            decode::text(saved.text.expose()).map_or_else(|_| saved.text.clone(), Value::new);
+        let mut text = text.expose();
+        if let Some(line) = [MISTAKE_LINE, CONSENT_LINE]
+            .into_iter()
+            .find(|line| last_mistake.is_some() && text.starts_with(line.as_bytes()))
         {
-            Some(rest) => rest
+            text = text
                 .splitn(2, |byte| *byte == b'\n')
                 .nth(1)
-                .unwrap_or_default(),
-            None => text.expose(),
-        };
+                .unwrap_or_default();
+            clear
+                .allowed
+                .extend(clear.asked.drain(..).filter(|_| line == CONSENT_LINE));
+        }
         if text.trim_ascii().is_empty() && !base.body.members.is_empty() {
             return Err(
                 Problem::new("the editor left the file empty, so nothing was changed")
@@ -80,7 +89,7 @@ fn edit_until_right(
         }
         // With a first line, so that a mistake's line is the one that the editor will show.
         let numbered = Zeroizing::new([b"\n", text].concat());
-        let mistake = match take_in(&numbered, base, must_load) {
+        let mistake = match take_in(&numbered, base, must_load, &mut clear) {
             Ok((edited, _)) if edited.body == base.body => return Ok(None),
             Ok(result) => return Ok(Some(result)),
             Err(mistake) => mistake,
@@ -104,17 +113,44 @@ fn edit_until_right(
     }
 }
 
-fn take_in(text: &[u8], base: &Document, must_load: bool) -> Result<(Document, Written), Problem> {
+/// The new names that the file's rule would not encrypt.
+#[derive(Default)]
+struct ClearNames {
+    asked: Vec<String>,
+    allowed: Vec<String>,
+}
+
+fn take_in(
+    text: &[u8],
+    base: &Document,
+    must_load: bool,
+    clear: &mut ClearNames,
+) -> Result<(Document, Written), Problem> {
     let mut edited = base.clone();
     edited.set_plain_yaml(text)?;
     if must_load {
         crate::format::flatten::entries(&crate::format::yaml::parse(text)?, &Reading::default())?;
     }
     let written = edited.seal(Layout::AsSops)?;
-    match written.exposed.iter().find(|exposed| exposed.holds_secret) {
-        Some(exposed) => Err(exposed.refusal()),
-        None => Ok((edited, written)),
+    if let Some(exposed) = written.exposed.iter().find(|exposed| exposed.holds_secret) {
+        return Err(exposed.refusal());
     }
+    let is_unexpected = |exposed: &&Exposed| {
+        exposed.is_unasked && !exposed.was_clear && !clear.allowed.contains(&exposed.name)
+    };
+    clear.asked = written
+        .exposed
+        .iter()
+        .filter(is_unexpected)
+        .map(|exposed| exposed.name.clone())
+        .collect();
+    clear.asked.dedup();
+    if clear.asked.is_empty() {
+        return Ok((edited, written));
+    }
+    Err(Problem::new(format!("this file's rule would leave {} unencrypted", clear.asked.join(", "))).hint(
+        "use a name that the rule matches, or if it is no secret, change `envx:` to `clear:` on the first line",
+    ))
 }
 
 fn save(
@@ -155,6 +191,20 @@ fn save(
         "it was changed while you edited it, and both changes are in it",
     ));
     Ok(())
+}
+
+/// Someone may have been removed while the editor was open.
+fn for_those_still_in(file: &mut EncryptedFile, mut edited: Document) -> Result<String, Problem> {
+    let now = file.read(true).unwrap_or_default();
+    let text = decode::text(now.expose()).unwrap_or_default();
+    if let Ok(current) = sops_file::recognise(&text) {
+        let mut staying = edited.holders();
+        staying.retain(|holder| current.metadata.holders.contains(holder));
+        if (1..edited.holders().len()).contains(&staying.len()) {
+            edited.set_holders(staying, Some(DataKey::generate()?), &mut file.reach())?;
+        }
+    }
+    Ok(edited.seal(Layout::AsSops)?.text)
 }
 
 /// Beside the file, or if that disk is full, in the temporary directory.

@@ -5,15 +5,15 @@
 //! a process --any signal that would end envx--> envx --TERM--> the editor
 //! ```
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use nix::unistd::Pid;
 
+use super::editor_command::EditorCommand;
 use crate::environment::Inherited;
 use crate::problem::Problem;
 use crate::run::secret_files::SecretFiles;
@@ -28,40 +28,41 @@ const TICK: Duration = Duration::from_millis(10);
 /// How long an editor has to put the terminal in order.
 const PATIENCE_AFTER_TERM: Duration = Duration::from_secs(1);
 
+pub struct Saved {
+    pub text: Value,
+    /// For a text that has not changed, if the editor may be open still.
+    pub note_if_hasty: Option<Problem>,
+}
+
 /// What the editor left in a file called `name`, which held `text`.
-pub fn edit(text: &[u8], name: &OsStr, inherited: Inherited) -> Result<Value, Problem> {
+pub fn edit(text: &[u8], name: &OsStr, inherited: Inherited) -> Result<Saved, Problem> {
+    let (command, started) = (EditorCommand::chosen(inherited), Instant::now());
     let inbox = Inbox::open(own_signals::fatal())
         .map_err(|error| Problem::system("cannot catch signals", error))?;
     let (directory, path) = SecretFiles::with_room_for(|directory| {
         let path = directory.join(name);
         atomic::write_private(&path, text).map(|_| path)
     })?;
-    let result = run(&path, inherited, &inbox);
+    let result = run(&path, &command, &inbox);
     let edited = file::read_path(&path);
     drop(directory);
     match result? {
         Some(signal) => own_signals::die_by(signal),
-        None => edited,
+        None => Ok(Saved {
+            text: edited?,
+            note_if_hasty: command.note_if_hasty(started.elapsed()),
+        }),
     }
 }
 
 /// Returns the signal that asked envx to end, if one did.
-fn run(path: &Path, inherited: Inherited, inbox: &Inbox) -> Result<Option<Signal>, Problem> {
-    let editor = ["VISUAL", "EDITOR"]
-        .iter()
-        .find_map(|name| inherited.setting(name));
-    // As for git, the setting is a shell's command, and the path stays one word.
-    let mut script = OsString::from(OsStr::from_bytes(editor.unwrap_or(b"vi")));
-    // These would keep deleted lines in a file of their own, on disk.
-    if Path::new(&script)
-        .file_name()
-        .is_some_and(|name| name == "vim" || name == "nvim")
-    {
-        script.push(" -i NONE");
-    }
-    script.push(" \"$@\"");
+fn run(path: &Path, editor: &EditorCommand, inbox: &Inbox) -> Result<Option<Signal>, Problem> {
     let mut command = Command::new("/bin/sh");
-    command.arg("-c").arg(script).arg("editor").arg(path);
+    command
+        .arg("-c")
+        .arg(editor.script())
+        .arg("editor")
+        .arg(path);
     let failed = |error| Problem::system("cannot run the editor", error);
     let mut child = process::spawn_unblocked(&mut command).map_err(failed)?;
 

@@ -1,26 +1,23 @@
-//! `envx secret git-setup`, and the text that it has `git diff` show.
+//! `envx secret git-setup`.
 
-use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use hmac::{Hmac, KeyInit, Mac};
-use sha2::Sha256;
-
-use super::sops_file::{self, EncryptedFile};
+use super::git_text::FINGERPRINT_KEY;
+use super::repository;
 use super::target::is_encrypted;
-use crate::crypt::sops::document::{self, Document};
-use crate::format::{conflict, decode};
+use crate::format::Format;
 use crate::job::find_program;
-use crate::problem::{Problem, label, printable};
+use crate::problem::{Problem, label};
 use crate::support::atomic::{self, Access};
+use crate::support::console;
 use crate::support::file::Files;
-use crate::support::git::Git;
-use crate::support::{console, hex};
+use crate::support::git::{Attribute, Git};
 use crate::sys;
 
-/// A random key of this clone's own, so that a fingerprint in a pasted diff cannot be guessed at.
-const FINGERPRINT_KEY: &str = "envx.fingerprintKey";
+/// Where envx cannot be started, as in a GUI with another `PATH`, git would leave our side as it is.
+/// With no markers, that looks merged.
+const WITHOUT_ENVX: &str = "; status=$?; [ $status -le 1 ] || git merge-file -L ours -L base -L theirs %A %O %B; [ $status = 0 ]";
 
 pub fn run() -> Result<(), Problem> {
     let top = Git::default().top()?;
@@ -32,7 +29,7 @@ pub fn run() -> Result<(), Problem> {
         (
             "merge.envx.driver",
             format!(
-                "{} secret git-merge -- %O %A %B %P",
+                "{} secret git-merge -- %O %A %B %P{WITHOUT_ENVX}",
                 program.replace('%', "%%")
             ),
         ),
@@ -55,13 +52,7 @@ pub fn run() -> Result<(), Problem> {
         git.run(&[&"config", &"--local", &FINGERPRINT_KEY, &key])?;
     }
 
-    let mut files = git.list(&[
-        &"ls-files",
-        &"-z",
-        &"--cached",
-        &"--others",
-        &"--exclude-standard",
-    ])?;
+    let mut files = git.would_track(&".")?;
     files.sort();
     files.dedup();
     files.retain(|path| {
@@ -70,15 +61,52 @@ pub fn run() -> Result<(), Problem> {
     if files.is_empty() {
         console::report("this repository has no SOPS file yet; run this again when it has");
     }
+    let paths: Vec<_> = files.iter().map(PathBuf::as_path).collect();
+    let present = git.attributes(&["merge", "diff", "eol"], &paths)?;
+    let lacking = paths
+        .iter()
+        .map(|path| (*path, lacking_attributes(path, &top, &present)));
     let path = top.join(".gitattributes");
-    add_attributes(&path, &files).map_err(|problem| problem.in_file(&path))
+    add_lines(&path, lacking.filter(|(_, words)| !words.is_empty()))
+        .map_err(|problem| problem.in_file(&path))
 }
 
-fn add_attributes(path: &Path, files: &[impl AsRef<Path>]) -> Result<(), Problem> {
+/// A driver that the team chose, such as `diff=sopsdiffer`, is kept.
+fn lacking_attributes(path: &Path, top: &Path, present: &[Attribute]) -> Vec<&'static str> {
+    let state = |name: &str| {
+        present
+            .iter()
+            .find(|found| found.path == path && found.name == name)
+            .map(|found| &*found.state)
+    };
+    // These name no driver of the team's: a line such as `* diff merge=text` means every file.
+    let has_driver = |name| {
+        state(name)
+            .is_some_and(|state| !["set", "unset", "text", "binary", "union"].contains(&state))
+    };
+    // sops takes a CR for a part of the value.
+    let is_dotenv = repository::outline_at(&top.join(path))
+        .is_ok_and(|outline| outline.is_some_and(|outline| outline.format == Some(Format::Dotenv)));
+    let wanted = [
+        (!has_driver("merge"), "merge=envx"),
+        (!has_driver("diff"), "diff=envx"),
+        (is_dotenv && state("eol") != Some("lf"), "eol=lf"),
+    ];
+    wanted
+        .into_iter()
+        .filter_map(|(is_lacking, word)| is_lacking.then_some(word))
+        .collect()
+}
+
+fn add_lines<'a>(
+    path: &Path,
+    lacking: impl Iterator<Item = (&'a Path, Vec<&'static str>)>,
+) -> Result<(), Problem> {
     let old = Files::default().read(path, true)?.unwrap_or_default();
     let (mut text, mut report) = (old.expose().to_vec(), String::new());
-    for file in files.iter().map(AsRef::as_ref) {
-        let line = format!("{} merge=envx diff=envx", pattern(file));
+    for (file, words) in lacking {
+        let line = format!("{} {}", pattern(file), words.join(" "));
+        // It may be there, and lose to a .gitattributes further down.
         if !text
             .split(|byte| *byte == b'\n')
             .any(|other| other.trim_ascii() == line.as_bytes())
@@ -135,67 +163,4 @@ fn own_program() -> Result<String, Problem> {
         .to_str()
         .ok_or_else(|| Problem::new("envx's own path is not UTF-8").hint("put envx on PATH"))?;
     Ok(format!("'{}'", path.replace('\'', "'\\''")))
-}
-
-fn fingerprint(key: &OsStr, name: &str, value: &[u8]) -> Option<String> {
-    let mac = Hmac::<Sha256>::new_from_slice(key.as_bytes()).ok()?;
-    let tag = mac
-        .chain_update(name)
-        .chain_update("=")
-        .chain_update(value)
-        .finalize();
-    Some(hex(&tag.into_bytes()[..6]))
-}
-
-/// Each name with a fingerprint of its value, or for someone with no key, of its ciphertext.
-pub fn print_text(file: &mut EncryptedFile) -> Result<(), Problem> {
-    // A pager has the terminal, so nothing may prompt.
-    file.resources.fetcher.runner.leave_unattended()?;
-    let key = Git::default()
-        .ask(&[&"config", &FINGERPRINT_KEY])
-        .ok()
-        .flatten();
-    let fingerprint = |name: &str, value: &[u8]| fingerprint(key.as_ref()?, name, value);
-    let bytes = file.read(false)?;
-    let text = decode::text(bytes.expose()).unwrap_or_default();
-    let Ok((sealed, stored)) = sops_file::recognise(&text)
-        .and_then(|sealed| document::stored_values(&sealed).map(|stored| (sealed, stored)))
-    else {
-        let what = match conflict::markers(&text) {
-            _ if text.is_empty() => return Ok(()),
-            Some(_) => "in conflict: run `envx secret merge`",
-            None => "NOT A SOPS FILE that envx can read: it may be plain text",
-        };
-        return console::print(format!(
-            "({what}) {}\n",
-            fingerprint("", &text).unwrap_or_default()
-        ));
-    };
-    let (body, heading) = match file.key_of(&sealed).map(|key| Document::open(&sealed, key)) {
-        Ok(Ok(document)) => (document.body, ""),
-        Ok(Err(_)) => (stored, "(DAMAGED: it was changed outside sops and envx)\n"),
-        Err(_) => (
-            stored,
-            "(no key: a new data key shows as a change to every name)\n",
-        ),
-    };
-    let mut lines = String::from(heading);
-    for (name, value) in body.variables() {
-        let shown = value.map_or(Some("null".into()), |value| {
-            fingerprint(&name, value.expose())
-        });
-        lines += &format!(
-            "{} {}\n",
-            printable(name.as_bytes()),
-            shown.unwrap_or_default()
-        );
-    }
-    lines.extend(
-        sealed
-            .metadata
-            .holders
-            .iter()
-            .map(|holder| format!("recipient {}\n", holder.title())),
-    );
-    console::print(lines)
 }

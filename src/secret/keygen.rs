@@ -31,11 +31,7 @@ pub fn in_file(output: Option<PathBuf>, inherited: Inherited<'static>) -> Result
             if error.kind() != io::ErrorKind::AlreadyExists {
                 return Problem::system("cannot write it", error).in_file(&path);
             }
-            let text = path
-                .is_file()
-                .then(|| file::read_path(&path).ok())
-                .flatten()
-                .unwrap_or_default();
+            let text = file::read_if_regular(&path).unwrap_or_default();
             let existing = Identity::parse_all(text.expose())
                 .unwrap_or_default()
                 .iter()

@@ -5,15 +5,15 @@ use std::io::IsTerminal;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use crate::crypt::sops::config::{self, Creation};
+use crate::crypt::sops::config::{self, Creation, Rules, Vantage};
 use crate::crypt::sops::document::Document;
 use crate::crypt::sops::holder::{self, KeyHolder, Reach};
-use crate::crypt::sops::{DataKey, SopsFile};
+use crate::crypt::sops::{DataKey, Outline, SopsFile};
 use crate::fetch::Fetcher;
 use crate::format::{Format, Reading, conflict, decode};
 use crate::keys::recipient::Recipient;
 use crate::plan::{Plan, Scopes};
-use crate::problem::{Problem, Problems, label};
+use crate::problem::{Problem, Problems, label, shell_word};
 use crate::source::Resources;
 use crate::support::atomic::{self, Access};
 use crate::support::console::{self, Warnings};
@@ -26,8 +26,9 @@ pub struct EncryptedFile {
     pub path: PathBuf,
     pub resources: Resources,
     pub warnings: Vec<Problem>,
+    pub rules: Rules,
+    pub verbosity: Warnings,
     scopes: Scopes,
-    verbosity: Warnings,
 }
 
 impl EncryptedFile {
@@ -35,6 +36,7 @@ impl EncryptedFile {
     pub fn new(path: PathBuf, plan: &Plan, resources: Resources, verbosity: Warnings) -> Self {
         Self {
             path,
+            rules: Rules::new(Vantage::CurrentDirectory, resources.fetcher.inherited),
             resources,
             warnings: Vec::new(),
             scopes: Scopes::of(plan),
@@ -47,13 +49,55 @@ impl EncryptedFile {
         mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Problem>,
     ) -> Result<T, Problem> {
-        let result = work(&mut self).map_err(|problem| problem.in_file(&self.path));
-        if result.is_ok() {
-            self.verbosity
-                .print(&Problems(self.warnings).in_source(&label(&self.path)).0);
-        }
+        let result = self.attempt(work);
         self.verbosity.print(&self.resources.close());
         result
+    }
+
+    /// The same, but the logins last for another file.
+    pub fn attempt<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        let result = work(self).map_err(|problem| problem.in_file(&self.path));
+        let warnings = Problems(std::mem::take(&mut self.warnings));
+        if result.is_ok() {
+            self.verbosity
+                .print(&warnings.in_source(&label(&self.path)).0);
+        }
+        result
+    }
+
+    pub fn turn_to(&mut self, path: PathBuf, plan: &Plan) {
+        (self.path, self.scopes) = (path, Scopes::of(plan));
+    }
+
+    /// Names it in a hint's command. git runs a driver at the top of the work tree, where the user
+    /// may not be.
+    pub fn as_word(&self) -> String {
+        let typed_in = self
+            .resources
+            .fetcher
+            .inherited
+            .path("GIT_PREFIX")
+            .unwrap_or_default();
+        let path = match self.path.strip_prefix(&typed_in) {
+            Ok(path) => path.into(),
+            Err(_) => PathBuf::from("../".repeat(typed_in.iter().count())).join(&self.path),
+        };
+        shell_word(&label(&path))
+    }
+
+    pub fn as_option(&self) -> String {
+        let path = self.as_word();
+        format!(
+            "-f{}{path}",
+            if path.trim_start_matches('\'').starts_with('-') {
+                "="
+            } else {
+                " "
+            }
+        )
     }
 
     /// The directory is what is locked: the file is replaced by each edit, and may not exist yet.
@@ -90,51 +134,49 @@ impl EncryptedFile {
             .map_err(|error| Problem::system("cannot write it", error))?;
         // A new file follows the rule, unless the user has named others.
         if !old.is_empty() {
-            self.warnings.extend(self.difference_from_rule(text));
+            self.note_difference_from_rule(text);
         } else if STDERR.is_terminal() && self.verbosity != Warnings::Hide {
             let holders = recognise(text.as_bytes())?.metadata.holders;
-            let titles: Vec<_> = holders.iter().map(KeyHolder::title).collect();
             console::report(format_args!(
                 "made {}, which these keys can read: {}",
                 label(&self.path),
-                titles.join(", ")
+                holder::titles(&holders)
             ));
         }
         Ok(())
     }
 
     /// Someone who was taken out of `.sops.yaml` alone would go on reading each new secret.
-    fn difference_from_rule(&self, text: &str) -> Option<Problem> {
-        if config::stray_rule(&self.path, self.resources.fetcher.inherited).is_some() {
-            return None;
-        }
-        let wanted = config::holders_for(&self.path, self.resources.fetcher.inherited).ok()??;
-        let holders = recognise(text.as_bytes()).ok()?.metadata.holders;
-        let parts = [
-            ("it can still be read by", holder::beyond(&holders, &wanted)),
-            ("it cannot be read by", holder::beyond(&wanted, &holders)),
-        ];
-        let described =
-            parts
-                .iter()
-                .filter(|(_, holders)| !holders.is_empty())
-                .map(|(words, holders)| {
-                    let titles: Vec<_> = holders.iter().map(|holder| holder.title()).collect();
-                    format!("{words} {}", titles.join(", "))
-                });
-        let described = described.reduce(|first, second| format!("{first}; {second}"))?;
-        Some(
-            Problem::note(format!(
-                "its recipients differ from its rule in .sops.yaml: {described}"
-            ))
-            .hint("to follow the rule: envx secret rekey --from-rules -f FILE"),
-        )
+    pub fn note_difference_from_rule(&mut self, text: &str) {
+        let mut note = || {
+            let config = self
+                .rules
+                .config_for(&self.path)
+                .ok()?
+                .filter(|config| !config.is_astray)?;
+            let differences = config
+                .differences(&Outline::of(text.as_bytes()).ok()??)
+                .ok()??;
+            let difference = config.describe(&differences)?;
+            Some(Problem::note(difference).hint(format!(
+                "if the rule is right, run `envx secret rekey --from-rules {}`; if the file is, change the rule",
+                self.as_option()
+            )))
+        };
+        let note = note();
+        self.warnings.extend(note);
     }
 
     pub fn open(&mut self, bytes: &Value) -> Result<Document, Problem> {
+        self.open_with(bytes, &[])
+    }
+
+    /// One of `known` may be its data key, though none of the user's keys is among its recipients.
+    pub fn open_with(&mut self, bytes: &Value, known: &[DataKey]) -> Result<Document, Problem> {
         let text = decode::text(bytes.expose())?;
         let file = recognise(&text)?;
-        Document::open(&file, self.key_of(&file)?)
+        let key = known.iter().find(|key| file.decrypt(key).is_ok()).cloned();
+        Document::open(&file, key.map_or_else(|| self.key_of(&file), Ok)?)
     }
 
     pub fn key_of(&mut self, file: &SopsFile) -> Result<DataKey, Problem> {
@@ -207,10 +249,7 @@ impl EncryptedFile {
             runner,
             ..
         } = &mut self.resources.fetcher;
-        let mut creation = config::creation_for(&self.path, *inherited)?;
-        creation
-            .warnings
-            .extend(config::stray_rule(&self.path, *inherited));
+        let mut creation = config::creation_for(self.rules.config_for(&self.path)?, *inherited)?;
         if creation.recipients.is_empty() {
             let own = keyring.own_public_key(runner)?;
             let none = Problem::new("there is no key to encrypt a new file to")

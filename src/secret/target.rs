@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::repository::is_named_as_encrypted;
 use super::sops_file::EncryptedFile;
 use crate::cli::secret::{FileArgs, StoreArgs};
 use crate::crypt::sops::SopsFile;
@@ -48,10 +49,10 @@ impl TargetContext {
 
 /// That of `-f`, or else the project's one encrypted source.
 pub fn file(args: FileArgs, inherited: Inherited<'static>) -> Result<EncryptedFile, Problems> {
-    let named = args.file.clone();
+    let named = args.file.first().cloned();
     let mut loader = Loader::new(request(args, named.is_some()), inherited)?;
     let plan = loader.plan()?;
-    let path = named.map_or_else(|| only_encrypted(&files(&plan)), Ok)?;
+    let path = named.map_or_else(|| the_project_s_file(&plan), Ok)?;
     let warnings = loader.warnings();
     Ok(EncryptedFile::new(path, &plan, loader.resources, warnings))
 }
@@ -64,8 +65,8 @@ pub fn file_or_store(
     inherited: Inherited<'static>,
 ) -> Result<Found, Problems> {
     let (file, was_named) = (
-        args.file.clone(),
-        args.file.is_some() || store.address.is_some(),
+        args.file.first().cloned(),
+        !args.file.is_empty() || store.address.is_some(),
     );
     let mut request = request(args, was_named);
     request.plan.settings.extend(store.settings);
@@ -104,8 +105,9 @@ pub fn file_or_store(
 }
 
 /// A target that is named needs no project, so only `-c` and `-p` bring one in.
-fn request(args: FileArgs, names_a_target: bool) -> Request {
+pub fn request(args: FileArgs, names_a_target: bool) -> Request {
     Request {
+        warnings: args.warnings(),
         search: match args.config {
             Some(path) => Search::ProjectFile(path),
             None if names_a_target && args.profile.is_none() => Search::Off,
@@ -113,11 +115,6 @@ fn request(args: FileArgs, names_a_target: bool) -> Request {
         },
         profile: args.profile,
         identities: args.identity,
-        warnings: if args.quiet {
-            Warnings::Hide
-        } else {
-            Warnings::Print
-        },
         plan: Plan {
             settings: args.logins.0,
             ..Plan::default()
@@ -193,7 +190,7 @@ fn as_the_project_reads(
 /// Its one encrypted file. Otherwise the one source that can be written, in the highest profile that
 /// has any, or else at the top level.
 fn one_of_the_project(plan: &Plan) -> Result<(Target, usize), Problem> {
-    let only_file = only_encrypted(&files(plan));
+    let only_file = the_project_s_file(plan);
     let mut writable: Vec<(Target, usize)> = Vec::new();
     for (step, source) in plan.indexed_sources().rev() {
         let target = match (source.reader.path(), source.declaration()) {
@@ -266,7 +263,9 @@ fn files(plan: &Plan) -> Vec<&Path> {
     files
 }
 
-fn only_encrypted(files: &[&Path]) -> Result<PathBuf, Problem> {
+/// Its one encrypted source.
+pub fn the_project_s_file(plan: &Plan) -> Result<PathBuf, Problem> {
+    let files = &files(plan);
     let encrypted: Vec<_> = files
         .iter()
         .copied()
@@ -299,8 +298,7 @@ fn only_encrypted(files: &[&Path]) -> Result<PathBuf, Problem> {
 /// One that is yet to be made is known by its name.
 pub fn is_encrypted(path: &Path) -> bool {
     if !path.is_file() {
-        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-        return !path.exists() && (holds(name, ".sops.") || holds(name, ".enc."));
+        return !path.exists() && is_named_as_encrypted(path);
     }
     let bytes = file::read_path(path).unwrap_or_default();
     let text = decode::text(bytes.expose()).unwrap_or_default();

@@ -180,7 +180,7 @@ fn action_step(inputs: &[(&str, &str)]) -> String {
 fn the_github_action_keeps_its_inputs_as_text() {
     let sandbox = Sandbox::with(&[
         ("a b;$(touch ran).env", "A=secret-one"),
-        ("-s.yaml", "b: two"),
+        ("-s.yaml", "b: secret-two"),
         ("envx.yaml", "profiles: {ci: {vars: {P: 1}}}"),
     ]);
     let step = action_step(&[
@@ -192,7 +192,7 @@ fn the_github_action_keeps_its_inputs_as_text() {
     ]);
     assert_eq!(
         sandbox.ok(&step),
-        "::add-mask::secret-one\n::add-mask::two\n"
+        "::add-mask::secret-one\n::add-mask::secret-two\n"
     );
     let file = sandbox.read("env");
     assert_eq!(

@@ -231,33 +231,6 @@ fn an_ordinary_file_gets_none() {
 }
 
 #[test]
-fn some_notes_are_for_check_alone() {
-    let sandbox = Sandbox::with(&[
-        (
-            "envx.yaml",
-            "sources: [{file: a.env}, {file: '${STAGE}.env', optional: true}]\nvars: {HOST: prod, PORT: 80}",
-        ),
-        (
-            "a.env",
-            "HOST=dev\nPORT=80\nURL=http://${HOST}\nSAME=:${PORT}",
-        ),
-        ("sub/.env", "A=1"),
-    ]);
-    sandbox.ok("envx secret keygen; echo '\"x\"' | envx secret set -f s.env Q; cd sub; envx exec --strict -c ../envx.yaml -f ../s.env true");
-    let output = sandbox.sh("cd sub; envx check --strict").fails(
-        0,
-        "a.env:3: URL was expanded before ../envx.yaml:2 changed HOST",
-    );
-    output
-        .says("not expanded in a source's path")
-        .says(".env: it is not loaded")
-        .hides("SAME");
-    sandbox
-        .sh("envx check -f s.env")
-        .fails(0, "sops keeps a dotenv file's quotes");
-}
-
-#[test]
 #[ignore = "needs python-dotenv, bash and docker-compose"]
 fn the_real_writers_agree() {
     let sandbox = Sandbox::new();

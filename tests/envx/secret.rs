@@ -625,3 +625,16 @@ fn the_apple_keychain_gets_the_key_on_its_input() {
         .fails(1, "never replaced");
     assert!(!sandbox.read("calls").contains("AGE-SECRET"));
 }
+
+#[test]
+fn an_inner_run_is_told_how_to_get_the_outer_run_s_key() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("echo 1 | envx secret set -f s.yaml -r $(envx secret keygen -o key) A");
+    let run = |keep| {
+        sandbox.sh(&format!(
+            "SOPS_AGE_KEY=$(cat key) envx run -f s.yaml {keep} envx get -f s.yaml A"
+        ))
+    };
+    run("").fails(1, "only with --keep SOPS_AGE_KEY");
+    assert_eq!(run("--keep SOPS_AGE_KEY").quiet().text(), "1");
+}

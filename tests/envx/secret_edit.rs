@@ -3,7 +3,7 @@
 use envx::sys::process::Ending;
 use envx::sys::signal::Signal;
 
-use crate::support::{Sandbox, quote};
+use crate::support::{Sandbox, Terminal, quote};
 
 const PLAIN: &str = "# top\nA: \"0123\"\nB: 1.5 # beside\ndb:\n    # inner\n    host: hunter2\n    port: 5432\n    # last in db\nlist:\n    # first\n    - key: true\n    - - a\npem: |\n    one\n\n    two\nnone: null\nempty: {}\n# bottom\n";
 
@@ -269,7 +269,14 @@ fn the_rule_s_recipients_are_noted_and_then_followed() {
     );
     let after = sandbox.read("s.yaml");
     assert_ne!(before.lines().next(), after.lines().next());
-    assert_eq!(sandbox.ok("envx secret rekey -f s.yaml --from-rules; XDG_CONFIG_HOME=/none envx get --identity joiner -f s.yaml B"), "2");
+    sandbox
+        .sh("envx secret rekey -f s.yaml --from-rules")
+        .fails(0, "the data key is kept")
+        .says("run `envx secret rekey -f s.yaml`");
+    assert_eq!(
+        sandbox.ok("XDG_CONFIG_HOME=/none envx get --identity joiner -f s.yaml B"),
+        "2"
+    );
     assert_eq!(sandbox.read("s.yaml"), after);
 }
 
@@ -290,4 +297,109 @@ fn conflict_markers_are_named_in_any_source() {
             .refuses(option, &format!("{file}:2: git left conflict markers"))
             .hides("hunter2");
     }
+}
+
+#[test]
+fn a_new_value_goes_into_the_clear_only_with_consent() {
+    let sandbox = Sandbox::new();
+    let key = sandbox.ok("envx secret keygen");
+    sandbox.write(
+        ".sops.yaml",
+        format!("creation_rules: [{{encrypted_regex: ^pw, age: {key}}}]"),
+    );
+    sandbox.ok("echo 1 | envx secret set -f s.yaml pw");
+    let twice = |second: &str| {
+        edit(
+            &format!("if grep -q envx: $1; then {second}; else echo 'token: hunter2' >>$1; fi"),
+            "s.yaml",
+        )
+    };
+    for no_consent in ["true", "sed -i.old 1d $1"] {
+        sandbox
+            .sh(&twice(no_consent))
+            .fails(1, "would leave token unencrypted");
+        leaves_no_plain_text(&sandbox);
+    }
+    sandbox
+        .sh(&twice("sed -i.old 1s/envx:/clear:/ $1"))
+        .warns("token is stored in the clear");
+    sandbox
+        .sh(&edit("sed -i.old s/hunter2/other/ $1", "s.yaml"))
+        .warns("token is stored in the clear");
+    assert_eq!(
+        sandbox.ok(&edit("cat $1", "s.yaml")),
+        "pw: \"1\"\ntoken: other\n"
+    );
+}
+
+#[test]
+fn a_value_that_a_comment_cuts_short_is_a_mistake() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("envx secret keygen");
+    for (file, line, is_a_mistake) in [
+        ("s.env", "PW: abc #def", true),
+        ("s.env", "PW: abc # def", true),
+        ("s.env", "PW: #Secret1", true),
+        ("s.yaml", "PW: #Secret1", true),
+        ("s.yaml", "A: abc # a comment", false),
+        ("s.env", "A: \"abc #def\" #comment", false),
+    ] {
+        let output = sandbox.sh(&edit(
+            &format!("grep -q envx: $1 || echo '{line}' >>$1"),
+            file,
+        ));
+        _ = if is_a_mistake {
+            output.fails(1, "cuts this value short").hides("Secret1")
+        } else {
+            output.quiet()
+        };
+    }
+    assert_eq!(sandbox.loaded("-f s.env"), ["A=abc #def"]);
+}
+
+#[test]
+fn an_editor_that_does_not_wait_gets_a_note() {
+    let sandbox = with_a_file();
+    sandbox.executable("../bin/code", "#!/bin/sh\n");
+    sandbox
+        .sh("EDITOR=code envx secret edit -f s.yaml")
+        .fails(0, "EDITOR='code --wait'");
+    sandbox.ok("EDITOR='code --wait' envx secret edit -f s.yaml");
+}
+
+#[test]
+#[ignore = "needs vim"]
+fn vim_keeps_nothing_under_any_of_its_names() {
+    for editor in ["", "EDITOR='env LANG=C vim -X'"] {
+        let sandbox = with_a_file();
+        sandbox.write(
+            "../home/.vimrc",
+            "set undofile undodir=~ backup backupdir=~ directory=~",
+        );
+        sandbox.ok("ln -s $(command -v vim) ../bin/vi");
+        let mut terminal = Terminal::start(
+            &sandbox,
+            &format!("env TERM=xterm {editor} envx secret edit -f s.yaml"),
+        );
+        terminal.screen.shows("hunter2");
+        terminal.press("/host\rdd:wq\r");
+        assert_eq!(terminal.shell.line(), "exited with 0");
+        sandbox.sh("envx get -f s.yaml db_host").status(1);
+        sandbox.sh("grep -ra hunter2 ../home").status(1);
+    }
+}
+
+#[test]
+fn a_version_that_is_kept_aside_is_not_for_someone_who_has_left() {
+    let sandbox = with_a_file();
+    let leaver = sandbox.ok("envx secret keygen -o ../leaver");
+    sandbox.ok(&format!("envx secret rekey -f s.yaml --add {leaver}"));
+    let meanwhile = format!(
+        "echo 'C: edited' >>$1; echo set | envx secret set -f s.yaml C; envx secret rekey -f s.yaml --remove {leaver}"
+    );
+    sandbox
+        .sh(&edit(&meanwhile, "s.yaml"))
+        .fails(1, "your version is kept");
+    sandbox.sh("cat edited-*").quiet().hides(leaver.trim());
+    assert_eq!(sandbox.ok("envx get -f edited-* C"), "edited");
 }

@@ -4,19 +4,25 @@ use std::collections::BTreeMap;
 
 use crate::support::Sandbox;
 
-/// On `main`, with `s.yaml` committed, and a branch `other` at the same commit.
-pub fn repository(file: &str) -> Sandbox {
-    let sandbox = Sandbox::with(&[("../base.env", "A=base-a\nB=base-b\nC=base-c\n")]);
-    sandbox.write(
+pub fn empty_repository() -> Sandbox {
+    let sandbox = Sandbox::with(&[(
         "../home/.gitconfig",
         "[user]\nname=a\nemail=a@example.com\n[init]\ndefaultBranch=main\n",
-    );
-    sandbox.ok(&format!("envx secret keygen && git init -q && envx secret import -f {file} ../base.env && git add . && git commit -qm base && git branch other"));
+    )]);
+    sandbox.ok("git init -q");
+    sandbox
+}
+
+/// On `main`, with `s.yaml` committed, and a branch `other` at the same commit.
+pub fn repository(file: &str) -> Sandbox {
+    let sandbox = empty_repository();
+    sandbox.write("../base.env", "A=base-a\nB=base-b\nC=base-c\n");
+    sandbox.ok(&format!("envx secret keygen && envx secret import -f {file} ../base.env && git add . && git commit -qm base && git branch other"));
     sandbox
 }
 
 /// Commits what each script does: the first on `main`, where it ends, and the second on `other`.
-fn diverge(sandbox: &Sandbox, ours: &str, theirs: &str) {
+pub fn diverge(sandbox: &Sandbox, ours: &str, theirs: &str) {
     let set = "put() { echo $2 | envx secret set -f s.yaml $1; }; set -e";
     let commit = "git add -A; git commit -q --allow-empty -m change";
     sandbox.ok(&format!(
@@ -24,7 +30,7 @@ fn diverge(sandbox: &Sandbox, ours: &str, theirs: &str) {
     ));
 }
 
-fn set_up() -> Sandbox {
+pub fn set_up() -> Sandbox {
     let sandbox = repository("s.yaml");
     sandbox.ok(
         "envx secret git-setup && git add . && git commit -qm attributes && git branch -f other",
@@ -368,4 +374,43 @@ fn the_story_in_the_manual_runs() {
         "[user]\nname=a\nemail=a@example.com\n[init]\ndefaultBranch=main\n",
     )]);
     assert!(crate::manual::follow(&sandbox, "docs/teams.md", "shell") > 10);
+}
+
+#[test]
+#[ignore = "needs git and sops"]
+fn diffs_show_what_became_clear_and_several_documents() {
+    let sandbox = repository("s.yaml");
+    sandbox.write(
+        "../plain.yaml",
+        "# first\nA: hunter2\n---\n# second\nA: other\nB:\n    # inner\n    - 1\n",
+    );
+    let encrypt = "sops encrypt --age $(sed -n 's/.*recipient: //p' s.yaml)";
+    sandbox.ok(&format!(
+        "{encrypt} ../plain.yaml >m.yaml; envx secret git-setup; git add .; git commit -qm add"
+    ));
+    let before = sandbox.read("m.yaml");
+    assert_eq!(
+        sandbox.ok("envx secret rekey -f m.yaml; envx secret diff -f m.yaml; sops decrypt m.yaml"),
+        sandbox.read("../plain.yaml")
+    );
+    assert!(
+        sandbox
+            .read("m.yaml")
+            .lines()
+            .all(|line| !line.contains("ENC[") || !before.contains(line))
+    );
+
+    sandbox.ok(&format!(
+        "{encrypt} --unencrypted-regex A ../plain.yaml >m.yaml"
+    ));
+    assert_eq!(
+        sandbox.ok("envx secret diff -f m.yaml"),
+        "! A is now in the clear\n! A (document 2) is now in the clear\n"
+    );
+    let shown = sandbox.sh("git diff").quiet().hides("hunter2").text();
+    assert!(
+        shown.matches("(in the clear)").count() == 2
+            && shown.contains("+rule unencrypted_regex: A"),
+        "{shown}"
+    );
 }

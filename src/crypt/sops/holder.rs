@@ -151,7 +151,7 @@ impl KeyHolder {
             (None, None) => Recipient::parse(self.fields.get("recipient"))?.wrap(key.bytes())?,
             (None, Some(kind)) => {
                 let problem = Problem::new(format!("envx cannot give a new data key to {kind}"));
-                return Err(problem.hint("use `sops rotate`, or `sops updatekeys`"));
+                return Err(problem.hint("use `sops updatekeys`, and then `sops rotate -i`"));
             }
         };
         self.fields.set("enc", wrapped);
@@ -198,4 +198,8 @@ pub fn changes(old: &[KeyHolder], new: &[KeyHolder]) -> Vec<String> {
         .chain(removed)
         .map(|(sign, holder)| format!("{sign} recipient {}", holder.title()))
         .collect()
+}
+
+pub fn titles<'a>(holders: impl IntoIterator<Item = &'a KeyHolder>) -> String {
+    Vec::from_iter(holders.into_iter().map(KeyHolder::title)).join(", ")
 }

@@ -184,6 +184,32 @@ impl<'a> Lines<'a> {
         self.changes.push((extent, String::new()));
     }
 
+    /// For a `map` all of whose keys are being removed. Its comments stay inside the braces.
+    pub fn mark_as_empty(
+        &mut self,
+        key_start: Position,
+        map: &Node,
+        key: &str,
+        has_comments: bool,
+    ) {
+        let (before, line, end) = (
+            self.split(key_start).0,
+            index(key_start),
+            self.extent(key_start, map).end,
+        );
+        let braces = if has_comments { "{" } else { "{}" };
+        self.changes.push((
+            line..line + 1,
+            format!("{before}{key}: {braces}{}\n", self.comment_on(key_start)),
+        ));
+        self.changes.extend(has_comments.then(|| {
+            (
+                end..end,
+                format!("{}}}\n", " ".repeat(before.chars().count())),
+            )
+        }));
+    }
+
     /// Of the comment lines just above `start`, removes those that `is_meant` picks by their text.
     pub fn remove_comments_above(&mut self, start: Position, is_meant: impl Fn(&str) -> bool) {
         for (number, line) in self.lines.iter().enumerate().take(index(start)).rev() {

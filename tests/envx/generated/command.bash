@@ -12,17 +12,29 @@ _envx_or_its_command() {
         fi
         return
     done
-    local offer=
-    if [[ $3 == -p || $3 == --profile ]]; then
+    local offer='' typed=$2 before=$3 lead=
+    # bash makes words of `--profile`, `=` and the rest, unless COMP_WORDBREAKS lacks `=`.
+    if [[ $before == = ]]; then
+        before=${COMP_WORDS[COMP_CWORD - 2]}
+    elif [[ $typed == = ]]; then
+        typed=
+    elif [[ $typed == --profile=* ]]; then
+        before=--profile lead=--profile= typed=${typed#*=}
+    fi
+    if [[ $before == -p || $before == --profile ]]; then
         offer=profiles
     else
         _envx "$@"
-        [[ ${COMP_WORDS[1]} == get && $2 != -* && ($3 != -* || $3 == -[iq]) ]] && offer=names
+        case "${COMP_WORDS[1]} ${COMP_WORDS[2]-}" in
+        'get '* | 'secret set' | 'secret unset')
+            [[ $typed != -* && ($before != -* || $before == -[iq] || $before == --generate) ]] && offer=names
+            ;;
+        esac
     fi
     [[ -n $offer ]] || return 0
     COMPREPLY=()
     while IFS= read -r word; do
-        [[ $word != "$2"* ]] || COMPREPLY+=("$word")
+        [[ $word != "$typed"* ]] || COMPREPLY+=("$lead$word")
     done < <(envx __complete "$offer" "${COMP_WORDS[@]:1:COMP_CWORD-1}" 2>/dev/null)
 }
 complete -F _envx_or_its_command -o bashdefault -o default envx

@@ -12,3 +12,4 @@ complete -c envx -n "__fish_envx_using_subcommand completions" -f -a "bash zsh f
 # The project's profiles, and its names.
 complete -c envx -s p -l profile -x -a "(envx __complete profiles (commandline -opc) 2>/dev/null)"
 complete -c envx -n "__fish_envx_using_subcommand get" -f -a "(envx __complete names (commandline -opc) 2>/dev/null)"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set unset" -f -a "(envx __complete names (commandline -opc) 2>/dev/null)"

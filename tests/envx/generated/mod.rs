@@ -45,7 +45,7 @@ fn with_project_offers(script: &str) -> String {
         Some((start, _)) if line.contains("-p+[") || line.contains("--profile=[") => {
             format!("{start}:_envx_offer profiles' \\\n")
         }
-        Some((start, _)) if line.starts_with("':name -- The variable; its exact") => {
+        Some((start, _)) if line.starts_with("':name -- The variable") => {
             format!("{start}:_envx_offer names' \\\n")
         }
         _ if line.starts_with("if [ \"$funcstack[1]\"") => {

@@ -179,7 +179,7 @@ fn envx_edits_what_sops_wrote_and_keeps_the_rest() {
         ("empty: \"\"", "empty: v"),
         ("lines: |\n    a\n    b\n", "lines: v\n"),
         ("text: |\n        x\n", "text: v\n"),
-        ("    only:\n        one: 1\n", ""),
+        ("    only:\n        one: 1\n", "    only: {}\n"),
         ("int: 42\n", ""),
     ];
     let expected = expected
@@ -309,7 +309,7 @@ fn shamir_groups_go_through_sops() {
     // sops 3.10 panics when it writes a threshold into a dotenv file.
     if !is_sops_3_10(&sandbox) {
         sandbox.ok("echo 'A=\"1\"' >p.env && sops -e p.env >s.env");
-        assert_eq!(sandbox.loaded("--identity key -f s.env"), ["A=\"1\""]);
+        assert_eq!(sandbox.loaded("-q --identity key -f s.env"), ["A=\"1\""]);
     }
     sandbox.refuses("-f s.yaml", "`sops --decrypt` failed");
     sandbox

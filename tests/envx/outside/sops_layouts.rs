@@ -269,3 +269,48 @@ fn a_value_that_is_set_to_its_own_text_keeps_its_type() {
         sandbox.read("plain.yaml")
     );
 }
+
+#[test]
+#[ignore = "needs sops"]
+fn unsetting_a_map_s_last_key_leaves_what_sops_leaves() {
+    for (plain, name, path) in [
+        ("a: 1\ndb:\n  pw: x\nz: 2", "db_pw", r#"["db"]["pw"]"#),
+        (
+            "a: 1\ndb:\n  # why\n  pw: x\nz: 2",
+            "db_pw",
+            r#"["db"]["pw"]"#,
+        ),
+        (
+            "a:\n  # on db\n  db:\n    # why\n    pw: x",
+            "a_db_pw",
+            r#"["a"]["db"]["pw"]"#,
+        ),
+        (
+            "a:\n- db:\n    # why\n    pw: x\n  z: 2",
+            "a_0_db_pw",
+            r#"["a"][0]["db"]["pw"]"#,
+        ),
+    ] {
+        let sandbox = Sandbox::with(&[("p.yaml", plain)]);
+        sandbox
+            .ok("sops encrypt --age $(envx secret keygen) p.yaml >s.yaml; cp s.yaml theirs.yaml");
+        let theirs = sandbox.ok(&format!(
+            "sops unset theirs.yaml '{path}'; sops decrypt theirs.yaml"
+        ));
+        for change in [format!("unset {name}"), "rekey".into()] {
+            assert_eq!(
+                sandbox.ok(&format!(
+                    "envx secret {change} -f s.yaml; sops decrypt s.yaml"
+                )),
+                theirs,
+                "{plain}"
+            );
+        }
+        assert_eq!(
+            sandbox
+                .ok("EDITOR=cat envx secret edit -f s.yaml")
+                .contains("# why"),
+            plain.contains("# why")
+        );
+    }
+}

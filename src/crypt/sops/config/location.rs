@@ -2,12 +2,11 @@
 //!
 //! sops works on the text of paths: it resolves no link, and `a/..` is `.` wherever `a` leads.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
-use crate::support::atomic;
+use crate::support::{atomic, file};
 
-const CONFIG_NAME: &str = ".sops.yaml";
+pub const CONFIG_NAME: &str = ".sops.yaml";
 
 pub struct Location {
     pub config: PathBuf,
@@ -18,6 +17,20 @@ pub struct Location {
 }
 
 impl Location {
+    /// Each `.sops.yaml` above the file, nearest first. sops takes the one that it is run under.
+    pub fn all_above(target: &Path) -> Vec<Self> {
+        let target = file::absolute(target).unwrap_or_default();
+        let located = |directory: &Path| {
+            let config = Some(directory.join(CONFIG_NAME)).filter(|config| config.exists())?;
+            Some(Self {
+                config,
+                target: target.strip_prefix(directory).ok()?.into(),
+                is_astray: false,
+            })
+        };
+        target.ancestors().skip(1).filter_map(located).collect()
+    }
+
     /// `chosen` is `SOPS_CONFIG`, and `shell_directory` is `PWD`.
     pub fn find(
         target: &Path,
@@ -26,7 +39,7 @@ impl Location {
     ) -> Option<Self> {
         let real = std::env::current_dir().unwrap_or_default();
         let current =
-            shell_directory.filter(|path| path.is_absolute() && is_same_file(path, &real));
+            shell_directory.filter(|path| path.is_absolute() && file::is_same(path, &real));
         let absolute = |path: &Path| cleaned(&current.unwrap_or(&real).join(path));
         let new = |config: PathBuf, directory: &Path, target: &Path| Self {
             config,
@@ -77,11 +90,6 @@ fn is_under(target: &Path, directory: &Path) -> bool {
     let both_real = real(atomic::directory_of(target)).zip(real(directory));
     target.starts_with(directory)
         || both_real.is_some_and(|(inner, outer)| inner.starts_with(outer))
-}
-
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
-    identity(first).is_some_and(|first| identity(second) == Some(first))
 }
 
 fn cleaned(absolute: &Path) -> PathBuf {

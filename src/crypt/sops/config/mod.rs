@@ -2,19 +2,15 @@
 
 mod location;
 mod rule_holders;
+mod rules;
 
-use std::path::{Path, PathBuf};
-
-use crate::crypt::sops::holder::KeyHolder;
-use crate::crypt::sops::rule::pattern::Pattern;
 use crate::crypt::sops::rule::{MAC_SETTING, Rule, SETTINGS};
 use crate::environment::Inherited;
 use crate::format::tree::Node;
-use crate::format::{decode, yaml};
 use crate::keys::recipient::{Recipient, same_key};
 use crate::problem::{Problem, label};
-use crate::support::file;
-use location::Location;
+pub use location::CONFIG_NAME;
+pub use rules::{Config, Rules, Vantage, path_regex};
 
 const AGE_VARIABLE: &str = "SOPS_AGE_RECIPIENTS";
 const OTHER_KEY_VARIABLES: &str = "\
@@ -32,17 +28,26 @@ pub struct Creation {
 
 /// As in sops, keys in the environment replace those of the matching rule, and its settings stay.
 /// With neither, there are no recipients.
-pub fn creation_for(target: &Path, inherited: Inherited) -> Result<Creation, Problem> {
+pub fn creation_for(config: Option<Config>, inherited: Inherited) -> Result<Creation, Problem> {
     let named = recipients_in_environment(inherited)?;
-    match rule_for(target, inherited)? {
+    match config {
         None => Ok(Creation {
             recipients: named,
             ..Creation::default()
         }),
-        Some((config, Some(rule))) => {
-            creation(&rule, named).map_err(|problem| problem.at(rule.start).in_file(&config))
+        Some(
+            ref config @ Config {
+                rule: Some(ref rule),
+                ..
+            },
+        ) => {
+            let creation = creation(rule, named).map_err(|problem| config.locate(problem))?;
+            Ok(Creation {
+                warnings: Vec::from_iter(config.note_if_astray()),
+                ..creation
+            })
         }
-        Some((config, None)) => {
+        Some(Config { path: config, .. }) => {
             let readers = if named.is_empty() {
                 "your own key"
             } else {
@@ -62,53 +67,6 @@ pub fn creation_for(target: &Path, inherited: Inherited) -> Result<Creation, Pro
     }
 }
 
-fn location(target: &Path, inherited: Inherited) -> Option<Location> {
-    let (named, current) = (inherited.path("SOPS_CONFIG"), inherited.path("PWD"));
-    Location::find(target, named.as_deref(), current.as_deref())
-}
-
-/// A note, if the rule that matches `target` is from a tree that `target` is not in. A personal
-/// file may then be encrypted for a whole team.
-pub fn stray_rule(target: &Path, inherited: Inherited) -> Option<Problem> {
-    location(target, inherited).filter(|location| location.is_astray)?;
-    let (config, _) = rule_for(target, inherited)
-        .ok()?
-        .filter(|(_, rule)| rule.is_some())?;
-    let cause = format!(
-        "it follows a rule in {}, though it lies outside that directory",
-        label(&config)
-    );
-    Some(Problem::note(cause).hint(
-        "if it is not for that rule's keys, remove them with `envx secret rekey --add KEY --remove KEY`; -r names a new file's",
-    ))
-}
-
-/// The `.sops.yaml` that counts, if there is one, and its rule for `target`, if it has one.
-fn rule_for(
-    target: &Path,
-    inherited: Inherited,
-) -> Result<Option<(PathBuf, Option<Node>)>, Problem> {
-    let Some(Location { config, target, .. }) = location(target, inherited) else {
-        return Ok(None);
-    };
-    let rule = matching_rule(
-        file::read_path(&config)?.expose(),
-        &target.to_string_lossy(),
-    );
-    let rule = rule.map_err(|problem| problem.in_file(&config))?;
-    Ok(Some((config, rule)))
-}
-
-/// Who should be able to read `target`. `None` if no rule matches it.
-pub fn holders_for(target: &Path, inherited: Inherited) -> Result<Option<Vec<KeyHolder>>, Problem> {
-    let Some((config, Some(rule))) = rule_for(target, inherited)? else {
-        return Ok(None);
-    };
-    rule_holders::all_in(&rule)
-        .map(Some)
-        .map_err(|problem| problem.at(rule.start).in_file(&config))
-}
-
 fn recipients_in_environment(inherited: Inherited) -> Result<Vec<Recipient>, Problem> {
     if let Some(variable) = OTHER_KEY_VARIABLES
         .split(' ')
@@ -126,29 +84,6 @@ fn recipients_in_environment(inherited: Inherited) -> Result<Vec<Recipient>, Pro
         parsed => parsed
             .map_err(|problem| problem.reworded(|cause| format!("in {AGE_VARIABLE}, {cause}"))),
     }
-}
-
-fn matching_rule(bytes: &[u8], target: &str) -> Result<Option<Node>, Problem> {
-    let documents = yaml::parse(&decode::text(bytes)?)?;
-    for rule in documents
-        .first()
-        .and_then(|root| root.get("creation_rules")?.items())
-        .unwrap_or_default()
-    {
-        let pattern = Pattern::new(
-            "path_regex",
-            rule.get("path_regex")
-                .and_then(Node::text)
-                .unwrap_or_default(),
-        );
-        if pattern
-            .and_then(|pattern| pattern.is_match(target))
-            .map_err(|problem| problem.at(rule.start))?
-        {
-            return Ok(Some(rule.clone()));
-        }
-    }
-    Ok(None)
 }
 
 fn creation(rule: &Node, named: Vec<Recipient>) -> Result<Creation, Problem> {

@@ -1,6 +1,6 @@
 //! Decrypts a tree, and encrypts one so that what has not changed keeps its ciphertext.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 
 use memchr::memmem;
 
@@ -38,6 +38,8 @@ enum Stored {
 pub struct Originals {
     stored: HashMap<Spot, VecDeque<Stored>>,
     secrets: Vec<Value>,
+    /// Those that had a value in the clear.
+    clear_places: HashSet<String>,
 }
 
 impl Originals {
@@ -60,6 +62,9 @@ impl Originals {
     }
 
     fn note(&mut self, place: &str, text: &Value, role: Role, stored: Stored) {
+        if role != Role::Comment && !text.is_empty() && matches!(stored, Stored::Clear) {
+            self.clear_places.insert(place.into());
+        }
         self.secrets.extend(
             (role == Role::Text && matches!(stored, Stored::Sealed(..))).then(|| text.clone()),
         );
@@ -98,13 +103,13 @@ fn comment_place(place: &str) -> &str {
 }
 
 /// The file's MAC must have been checked.
-pub fn decrypt(body: &mut Block, key: &DataKey) -> Originals {
+pub fn decrypt<'a>(bodies: impl Iterator<Item = &'a mut Block>, key: &DataKey) -> Originals {
     let mut opener = Opener {
         key,
         originals: Originals::default(),
         places: BTreeSet::from([":".into()]),
     };
-    opener.block(body, "", true);
+    bodies.for_each(|body| opener.block(body, "", true));
     opener.originals
 }
 
@@ -205,6 +210,8 @@ pub struct Exposed {
     pub is_text: bool,
     /// The rule encrypts only what it matches, so nothing in the name asks for this.
     pub is_unasked: bool,
+    /// Another value stood in the clear in its place.
+    pub was_clear: bool,
     /// It holds a value that is encrypted elsewhere in the file.
     pub holds_secret: bool,
 }
@@ -306,6 +313,7 @@ impl Sealer<'_> {
                 history,
                 is_text: text.expose_text().is_some(),
                 is_unasked,
+                was_clear: self.originals.clear_places.contains(place),
                 holds_secret: is_unasked && self.originals.gives_away(text),
             });
         }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::tree::{Block, Member, Tree};
+use crate::format::tree::Style;
 use crate::variable::Value;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,9 +18,20 @@ pub struct Merger {
     pub choices: HashMap<String, Side>,
     /// The names that were changed in two ways, and have no choice.
     pub conflicts: Vec<String>,
+    /// It merges two bases of another merge.
+    is_for_a_base: bool,
 }
 
 impl Merger {
+    /// Where they conflict, the result is a value that no side can have. So the sides conflict too,
+    /// unless they agree.
+    pub fn for_a_base() -> Self {
+        Self {
+            is_for_a_base: true,
+            ..Self::default()
+        }
+    }
+
     pub fn merge(&mut self, base: &Block, ours: &Block, theirs: &Block) -> Block {
         self.block("", [base, ours, theirs])
     }
@@ -88,6 +100,8 @@ impl Merger {
             Side::Theirs
         } else if same(theirs, base) || same(ours, theirs) {
             Side::Ours
+        } else if self.is_for_a_base {
+            return Some(Tree::Leaf(Value::new("\0"), Style::Bare));
         } else {
             self.choices.remove(&name).unwrap_or_else(|| {
                 self.conflicts.push(name);

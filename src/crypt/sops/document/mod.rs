@@ -2,6 +2,7 @@
 //! three formats. Every write of a SOPS file goes through [`Document::seal`].
 
 mod cipher;
+pub mod listing;
 pub mod merge;
 mod patch;
 mod read;
@@ -18,12 +19,12 @@ use super::rule::{DEFAULT_SETTING, MAC_SETTING, Rule, SETTINGS};
 use super::{SopsFile, walk};
 use crate::format::Format;
 use crate::format::tree::Style;
-use crate::problem::Problem;
+use crate::problem::{Position, Problem};
 use crate::support::clock;
 use crate::variable::{Name, Value};
 pub use cipher::Exposed;
 use cipher::{Originals, Sealer};
-use tree::{Block, Member, Tree};
+use tree::{Block, History, Member, Tree};
 
 const USUAL_INDENT: usize = 4;
 /// The release of sops that new files say they are from.
@@ -32,6 +33,8 @@ const SOPS_VERSION: &str = "3.11.0";
 #[derive(Clone)]
 pub struct Document {
     pub body: Block,
+    /// The YAML documents after the first, with their starts. They can be read and rekeyed.
+    later: Vec<(Position, Block)>,
     pub format: Format,
     pub key: DataKey,
     section: Block,
@@ -53,28 +56,50 @@ pub struct Written {
     pub exposed: Vec<Exposed>,
 }
 
-/// A file's values as they are stored. It needs no key.
-pub fn stored_values(file: &SopsFile) -> Result<Block, Problem> {
-    split(file).map(|(body, _)| body)
+/// Each document has a copy of the `sops` section.
+struct Parts {
+    body: Block,
+    later: Vec<(Position, Block)>,
+    section: Block,
 }
 
-fn split(file: &SopsFile) -> Result<(Block, Block), Problem> {
-    let mut body = read::read(file.text, file.format)?;
-    let index = body.members.iter().rposition(|member| member.key == "sops");
-    match index.map(|index| (index, body.members.remove(index))) {
-        Some((
-            index,
-            Member {
-                value: Tree::Map(section),
-                above,
-                ..
-            },
-        )) => {
-            body.comments_before(index).splice(..0, above);
-            Ok((body, section))
+impl Parts {
+    fn of(file: &SopsFile) -> Result<Self, Problem> {
+        let (mut body, mut later) = read::read_all(file.text, file.format)?;
+        let section =
+            take_section(&mut body).ok_or_else(|| Problem::new("its `sops` section is missing"))?;
+        let holders = |section: &Block| KeyHolder::all_in(&write::fields(section));
+        let mut others = later
+            .iter_mut()
+            .filter_map(|(_, block)| take_section(block));
+        if others.any(|other| {
+            other.get("mac") != section.get("mac") || holders(&other) != holders(&section)
+        }) {
+            return Err(listing::joined_documents());
         }
-        _ => Err(Problem::new("its `sops` section is missing")),
+        Ok(Self {
+            body,
+            later,
+            section,
+        })
     }
+}
+
+fn take_section(body: &mut Block) -> Option<Block> {
+    let index = body
+        .members
+        .iter()
+        .rposition(|member| member.key == "sops")?;
+    let Member {
+        value: Tree::Map(section),
+        above,
+        ..
+    } = body.members.remove(index)
+    else {
+        return None;
+    };
+    body.comments_before(index).splice(..0, above);
+    Some(section)
 }
 
 impl Document {
@@ -105,6 +130,7 @@ impl Document {
         section.set("version", Tree::string(SOPS_VERSION));
         Ok(Self {
             body: Block::default(),
+            later: Vec::new(),
             format,
             key,
             section,
@@ -114,11 +140,29 @@ impl Document {
         })
     }
 
-    /// Checks the MAC first, so that a change never blesses tampering.
+    /// For a change to its values.
     pub fn open(file: &SopsFile, key: DataKey) -> Result<Self, Problem> {
+        let document = Self::open_all(file, key)?;
+        match document.later.first() {
+            Some((second, _)) => Err(read::several_documents(*second)),
+            None => Ok(document),
+        }
+    }
+
+    /// Checks the MAC first, so that a change never blesses tampering.
+    pub fn open_all(file: &SopsFile, key: DataKey) -> Result<Self, Problem> {
         file.decrypt(&key)?;
-        let (mut body, mut section) = split(file)?;
-        let originals = cipher::decrypt(&mut body, &key);
+        let Parts {
+            mut body,
+            mut later,
+            mut section,
+        } = Parts::of(file)?;
+        let originals = cipher::decrypt(
+            [&mut body]
+                .into_iter()
+                .chain(later.iter_mut().map(|(_, block)| block)),
+            &key,
+        );
         // envx 0.1.0 copied `yes` or `on` here and took it for false, which left sops unable to
         // open the file.
         if section.get(MAC_SETTING).is_some() {
@@ -139,6 +183,7 @@ impl Document {
             .map(|line| line.len() - line.trim_ascii_start().len());
         Ok(Self {
             body,
+            later,
             format: file.format,
             key,
             section,
@@ -158,6 +203,7 @@ impl Document {
         if body.get("sops").is_some() {
             return Err(Problem::new("a SOPS file cannot hold the name sops"));
         }
+        self.refuse_cut_values(&body)?;
         let mut typed = HashSet::new();
         for_each_leaf(&mut self.body, &mut |text, style| {
             typed.extend((*style == Style::Bare).then(|| text.clone()))
@@ -171,6 +217,39 @@ impl Document {
         });
         self.body = body;
         Ok(())
+    }
+
+    /// In `PW: abc #def`, YAML has a comment, and the user most likely a password. Only a YAML file
+    /// has comments beside values at all, and there they start with a space.
+    fn refuse_cut_values(&self, edited: &Block) -> Result<(), Problem> {
+        let known: HashSet<_> = self
+            .body
+            .descendants()
+            .into_iter()
+            .filter_map(|member| member.beside.as_ref())
+            .collect();
+        let is_cut = |member: &&Member| {
+            let is_unquoted = matches!(&member.value, Tree::Leaf(text, style) if *style == Style::Bare || text.is_empty());
+            member.beside.as_ref().is_some_and(|comment| {
+                let is_spaced = comment.expose().first().is_none_or(u8::is_ascii_whitespace);
+                is_unquoted
+                    && !known.contains(comment)
+                    && (self.format != Format::Yaml || !is_spaced)
+            })
+        };
+        match edited
+            .descendants()
+            .into_iter()
+            .find(is_cut)
+            .map(|member| member.history)
+        {
+            Some(History::Kept(start)) => Err(Problem::new(
+                "`#` starts a comment here, which cuts this value short",
+            )
+            .at(start)
+            .hint("put the value in quotes, or the comment on a line of its own")),
+            _ => Ok(()),
+        }
     }
 
     /// Lets values that come from `other` keep their types, and under the same key their
@@ -188,13 +267,14 @@ impl Document {
     }
 
     /// What says which values are encrypted.
-    pub fn rule_settings(&self) -> Vec<Option<&str>> {
+    pub fn rule_settings(&self) -> Vec<Option<String>> {
         let names = SETTINGS.iter().map(|(name, ..)| *name).chain([MAC_SETTING]);
         names
             .map(|name| {
                 self.section
                     .text_at(name)
                     .filter(|text| !matches!(*text, "" | "false"))
+                    .map(String::from)
             })
             .collect()
     }
@@ -236,19 +316,30 @@ impl Document {
             originals: self.originals.clone(),
             exposed: Vec::new(),
         };
-        let (mut body, mut section, now) = (self.body.clone(), self.section.clone(), clock::now());
-        sealer.encrypt(&mut body)?;
+        let (mut section, now) = (self.section.clone(), clock::now());
+        let mut bodies: Vec<_> = self.bodies().cloned().collect();
+        bodies
+            .iter_mut()
+            .try_for_each(|body| sealer.encrypt(body))?;
+        let render = |section: &Block| {
+            let documents = bodies.iter().map(|body| self.render(body, section, layout));
+            Ok::<_, Problem>(documents.collect::<Result<Vec<_>, _>>()?.join("---\n"))
+        };
         section.set("lastmodified", Tree::string(&now));
 
-        let draft = self.render(&body, &section, layout)?;
+        let draft = render(&section)?;
         let opened = recognised(&draft).and_then(|draft| walk::open(&draft, &rule, &self.key).ok());
         let mac = opened.ok_or_else(unwritable)?.mac;
         section.set("mac", Tree::string(self.key.seal_text(mac, &now)?));
 
-        let text = self.render(&body, &section, layout)?;
-        let read_back = recognised(&text).and_then(|file| Self::open(&file, self.key.clone()).ok());
+        let text = render(&section)?;
+        let read_back =
+            recognised(&text).and_then(|file| Self::open_all(&file, self.key.clone()).ok());
         if read_back.is_none_or(|read_back| {
-            sorted_variables(&read_back.body) != sorted_variables(&self.body)
+            read_back
+                .bodies()
+                .map(sorted_variables)
+                .ne(self.bodies().map(sorted_variables))
         }) {
             return Err(unwritable());
         }
@@ -256,6 +347,12 @@ impl Document {
             text,
             exposed: sealer.exposed,
         })
+    }
+
+    fn bodies(&self) -> impl Iterator<Item = &Block> {
+        [&self.body]
+            .into_iter()
+            .chain(self.later.iter().map(|(_, block)| block))
     }
 
     fn render(&self, body: &Block, section: &Block, layout: Layout) -> Result<String, Problem> {

@@ -67,7 +67,20 @@ fn patch_map<'a>(
             {
                 lines.replace_scalar(*start, value, &assignment(key, &member.value))
             }
-            Some(member) => patch_value(lines, value, member, rule),
+            Some(member) => {
+                if let Tree::Map(block) = &member.value
+                    && block.members.is_empty()
+                    && value.pairs().is_some_and(|old| !old.is_empty())
+                {
+                    lines.mark_as_empty(
+                        *start,
+                        value,
+                        &quote::yaml_key(key),
+                        !block.closing.is_empty(),
+                    );
+                }
+                patch_value(lines, value, member, rule)
+            }
         }
     }
 }

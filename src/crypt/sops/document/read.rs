@@ -12,27 +12,51 @@ use crate::variable::Value;
 
 /// The top-level map, with any `sops` section in it.
 pub fn read(text: &[u8], format: Format) -> Result<Block, Problem> {
+    let (first, later) = read_all(text, format)?;
+    later
+        .first()
+        .map_or(Ok(first), |(start, _)| Err(several_documents(*start)))
+}
+
+pub fn several_documents(second: Position) -> Problem {
+    Problem::new("envx edits only files with one YAML document")
+        .at(second)
+        .hint("edit it with sops")
+}
+
+/// The first document, and the others with their starts.
+pub fn read_all(text: &[u8], format: Format) -> Result<(Block, Vec<(Position, Block)>), Problem> {
     let (documents, comments) = match format {
         Format::Yaml | Format::Kubernetes => (yaml::parse_unmerged(text)?, yaml::comments(text)?),
         Format::Json => (json::parse(text)?, Vec::new()),
-        Format::Dotenv => return read_dotenv(text),
+        Format::Dotenv => return Ok((read_dotenv(text)?, Vec::new())),
     };
-    let pairs = match &documents[..] {
-        [] => &[],
-        [root] if root.is_blank() => &[],
-        [root] => root
-            .pairs()
-            .ok_or_else(|| Problem::new("expected a map of names to values").at(root.start))?,
-        [_, second, ..] => {
-            return Err(Problem::new("envx edits only files with one YAML document")
-                .at(second.start)
-                .hint("edit it with sops"));
-        }
-    };
-    let members = pairs
-        .iter()
-        .map(|pair| (&*pair.key, pair.start, &pair.value));
-    Ok(Reader(comments.into()).block(members.collect(), 0, u32::MAX))
+    let separators = text
+        .split(|byte| *byte == b'\n')
+        .zip(1..)
+        .filter(|(line, _)| line.starts_with(b"---"));
+    let separators: Vec<u32> = separators.map(|(_, number)| number).collect();
+    let (mut reader, mut blocks) = (Reader(comments.into()), Vec::new());
+    for (index, root) in documents.iter().enumerate() {
+        let pairs = match root.pairs() {
+            None if root.is_blank() => &[],
+            pairs => pairs
+                .ok_or_else(|| Problem::new("expected a map of names to values").at(root.start))?,
+        };
+        let members = pairs
+            .iter()
+            .map(|pair| (&*pair.key, pair.start, &pair.value));
+        let next = separators.get(separators.partition_point(|line| *line <= root.start.line));
+        let end = next
+            .filter(|_| index + 1 < documents.len())
+            .map_or(u32::MAX, |line| *line);
+        blocks.push((root.start, reader.block(members.collect(), 0, end)));
+    }
+    let mut blocks = blocks.into_iter();
+    let first = blocks
+        .next()
+        .map_or_else(|| reader.block(Vec::new(), 0, u32::MAX), |(_, block)| block);
+    Ok((first, blocks.collect()))
 }
 
 /// The comments that have no place yet.

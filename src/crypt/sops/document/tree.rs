@@ -126,6 +126,17 @@ impl Block {
         }
     }
 
+    pub fn descendants(&self) -> Vec<&Member> {
+        let mut all = Vec::new();
+        for member in &self.members {
+            all.push(member);
+            if let Tree::Map(inner) | Tree::List(inner) = &member.value {
+                all.extend(inner.descendants());
+            }
+        }
+        all
+    }
+
     /// Each value in this map under its variable's name, as `db_host` or `hosts_0`. `None` is null.
     pub fn variables(&self) -> Vec<(String, Option<&Value>)> {
         fn add<'a>(name: String, tree: &'a Tree, found: &mut Vec<(String, Option<&'a Value>)>) {

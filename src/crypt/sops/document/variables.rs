@@ -135,9 +135,18 @@ struct Leaf {
     /// How much of `path` leads to the highest member that holds nothing else. `None` if removing
     /// that would renumber a list.
     removable: Option<usize>,
+    /// It is a merge key's or a list's. Any other map is left empty, as sops leaves it.
+    must_hold_something: bool,
 }
 
 impl Leaf {
+    fn merged(self) -> Self {
+        Self {
+            must_hold_something: true,
+            ..self
+        }
+    }
+
     /// `goes_alone` says that removing this member leaves its parent in place.
     fn child(&self, index: usize, name: String, goes_alone: bool) -> Self {
         let path = [&self.path[..], &[index]].concat();
@@ -150,6 +159,7 @@ impl Leaf {
                 self.removable
             },
             path,
+            must_hold_something: false,
         }
     }
 }
@@ -191,6 +201,7 @@ impl Search {
                         &item.value,
                         Leaf {
                             removable: None,
+                            must_hold_something: true,
                             ..child
                         },
                     );
@@ -201,7 +212,7 @@ impl Search {
 
     /// `taken` holds the keys of the maps that win over this one.
     fn map(&mut self, block: &Block, here: &Leaf, prefix: &str, taken: &mut HashSet<String>) {
-        let goes_alone = block.members.len() > 1 || here.path.is_empty();
+        let goes_alone = block.members.len() > 1 || !here.must_hold_something;
         let mut merge = None;
         for (index, member) in block.members.iter().enumerate() {
             let child = here.child(index, format!("{prefix}{}", member.key), goes_alone);
@@ -212,12 +223,12 @@ impl Search {
             }
         }
         match merge {
-            Some((Tree::Map(merged), here)) => self.map(merged, &here, prefix, taken),
+            Some((Tree::Map(merged), here)) => self.map(merged, &here.merged(), prefix, taken),
             Some((Tree::List(maps), here)) => {
                 for (index, item) in maps.members.iter().enumerate() {
                     if let Tree::Map(merged) = &item.value {
                         let child = here.child(index, String::new(), maps.members.len() > 1);
-                        self.map(merged, &child, prefix, taken);
+                        self.map(merged, &child.merged(), prefix, taken);
                     }
                 }
             }
@@ -245,6 +256,10 @@ mod tests {
         assert_eq!(
             after_unset("# note\na: x\nb: z", "a").unwrap(),
             "# note\nb: z\n"
+        );
+        assert_eq!(
+            after_unset("db:\n  pw: x\nb: z", "db_pw").unwrap(),
+            "db: {}\nb: z\n"
         );
         assert!(after_unset("list: [a, b]", "list_0").is_err());
     }

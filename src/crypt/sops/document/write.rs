@@ -92,7 +92,10 @@ impl Yaml {
                 Some(text) if needs_no_quotes(text) => format!(" {text}"),
                 Some(text) => format!(" {}", quote::json(text)),
             },
-            Tree::Map(block) if block.members.is_empty() => " {}".into(),
+            Tree::Map(block) if block.members.is_empty() && block.closing.is_empty() => {
+                " {}".into()
+            }
+            Tree::Map(block) if block.members.is_empty() => " {".into(),
             Tree::List(block)
                 if block.members.is_empty()
                     && !block
@@ -116,6 +119,11 @@ impl Yaml {
             .into_iter()
             .for_each(|line| self.line(inner_depth, line));
         match &member.value {
+            // Outside the braces, sops would take the comments for the next key's.
+            Tree::Map(block) if block.members.is_empty() && !block.closing.is_empty() => {
+                self.map(block, inner_depth);
+                self.line(depth, "}");
+            }
             Tree::Map(block) => self.map(block, inner_depth),
             Tree::List(block) => self.list(block, inner_depth),
             Tree::Null | Tree::Leaf(..) => {}

@@ -3,7 +3,7 @@
 pub mod matching;
 pub mod pattern;
 
-use crate::problem::Problem;
+use crate::problem::{Problem, printable};
 use pattern::Pattern;
 
 pub const DEFAULT_SETTING: (&str, &str) = ("unencrypted_suffix", "_unencrypted");
@@ -114,6 +114,12 @@ impl Rule {
             setting: self.setting.clone(),
             ..*self
         }
+    }
+
+    /// `None` for the default one.
+    pub fn title(&self) -> Option<String> {
+        let (name, text) = (self.setting.name, &*self.setting.text);
+        ((name, text) != DEFAULT_SETTING).then(|| printable(format!("{name}: {text}").as_bytes()))
     }
 
     pub fn check(&self) -> Result<(), Problem> {
