@@ -106,6 +106,9 @@ _envx() {
             envx__subcmd__help__subcmd__cache,clear)
                 cmd="envx__subcmd__help__subcmd__cache__subcmd__clear"
                 ;;
+            envx__subcmd__help__subcmd__secret,check)
+                cmd="envx__subcmd__help__subcmd__secret__subcmd__check"
+                ;;
             envx__subcmd__help__subcmd__secret,diff)
                 cmd="envx__subcmd__help__subcmd__secret__subcmd__diff"
                 ;;
@@ -138,6 +141,9 @@ _envx() {
                 ;;
             envx__subcmd__help__subcmd__secret,unset)
                 cmd="envx__subcmd__help__subcmd__secret__subcmd__unset"
+                ;;
+            envx__subcmd__secret,check)
+                cmd="envx__subcmd__secret__subcmd__check"
                 ;;
             envx__subcmd__secret,diff)
                 cmd="envx__subcmd__secret__subcmd__diff"
@@ -174,6 +180,9 @@ _envx() {
                 ;;
             envx__subcmd__secret,unset)
                 cmd="envx__subcmd__secret__subcmd__unset"
+                ;;
+            envx__subcmd__secret__subcmd__help,check)
+                cmd="envx__subcmd__secret__subcmd__help__subcmd__check"
                 ;;
             envx__subcmd__secret__subcmd__help,diff)
                 cmd="envx__subcmd__secret__subcmd__help__subcmd__diff"
@@ -302,7 +311,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__check)
-            opts="-f -d -e -u -i -c -p -q -v -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --verbose --help"
+            opts="-f -d -e -u -i -c -p -q -v -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --verbose --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -548,7 +557,7 @@ _envx() {
                     return 0
                     ;;
                 --expand)
-                    COMPREPLY=($(compgen -W "braces all none" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "braces all node none" -- "${cur}"))
                     return 0
                     ;;
                 --require)
@@ -706,7 +715,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__exec)
-            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
+            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -952,7 +961,7 @@ _envx() {
                     return 0
                     ;;
                 --expand)
-                    COMPREPLY=($(compgen -W "braces all none" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "braces all node none" -- "${cur}"))
                     return 0
                     ;;
                 --require)
@@ -1195,7 +1204,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__export)
-            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --format --output --help"
+            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --format --output --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1441,7 +1450,7 @@ _envx() {
                     return 0
                     ;;
                 --expand)
-                    COMPREPLY=($(compgen -W "braces all none" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "braces all node none" -- "${cur}"))
                     return 0
                     ;;
                 --require)
@@ -1583,7 +1592,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__get)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1829,7 +1838,7 @@ _envx() {
                     return 0
                     ;;
                 --expand)
-                    COMPREPLY=($(compgen -W "braces all none" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "braces all node none" -- "${cur}"))
                     return 0
                     ;;
                 --require)
@@ -2141,8 +2150,22 @@ _envx() {
             return 0
             ;;
         envx__subcmd__help__subcmd__secret)
-            opts="keygen set unset import rekey edit diff merge git-setup git-merge git-text"
+            opts="keygen set unset import rekey check edit diff merge git-setup git-merge git-text"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__help__subcmd__secret__subcmd__check)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -2323,7 +2346,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__list)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --all --reveal --json --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --all --reveal --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2569,7 +2592,7 @@ _envx() {
                     return 0
                     ;;
                 --expand)
-                    COMPREPLY=($(compgen -W "braces all none" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "braces all node none" -- "${cur}"))
                     return 0
                     ;;
                 --require)
@@ -2699,7 +2722,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__scan)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --staged --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --staged --all-profiles --skip-unreadable --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2945,7 +2968,7 @@ _envx() {
                     return 0
                     ;;
                 --expand)
-                    COMPREPLY=($(compgen -W "braces all none" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "braces all node none" -- "${cur}"))
                     return 0
                     ;;
                 --require)
@@ -3075,12 +3098,56 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret)
-            opts="-h --help keygen set unset import rekey edit diff merge git-setup git-merge git-text help"
+            opts="-h --help keygen set unset import rekey check edit diff merge git-setup git-merge git-text help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__secret__subcmd__check)
+            opts="-c -q -h --config --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --config)
+                    local oldifs
+                    if [ -n "${IFS+x}" ]; then
+                        oldifs="$IFS"
+                    fi
+                    IFS=$'\n'
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    if [ -n "${oldifs+x}" ]; then
+                        IFS="$oldifs"
+                    fi
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o filenames
+                    fi
+                    return 0
+                    ;;
+                -c)
+                    local oldifs
+                    if [ -n "${IFS+x}" ]; then
+                        oldifs="$IFS"
+                    fi
+                    IFS=$'\n'
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    if [ -n "${oldifs+x}" ]; then
+                        IFS="$oldifs"
+                    fi
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o filenames
+                    fi
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -3411,8 +3478,22 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__help)
-            opts="keygen set unset import rekey edit diff merge git-setup git-merge git-text help"
+            opts="keygen set unset import rekey check edit diff merge git-setup git-merge git-text help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__secret__subcmd__help__subcmd__check)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -3940,7 +4021,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__rekey)
-            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --add --remove --from-rules --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --add --remove --from-rules --all --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -4415,17 +4496,29 @@ _envx_or_its_command() {
         fi
         return
     done
-    local offer=
-    if [[ $3 == -p || $3 == --profile ]]; then
+    local offer='' typed=$2 before=$3 lead=
+    # bash makes words of `--profile`, `=` and the rest, unless COMP_WORDBREAKS lacks `=`.
+    if [[ $before == = ]]; then
+        before=${COMP_WORDS[COMP_CWORD - 2]}
+    elif [[ $typed == = ]]; then
+        typed=
+    elif [[ $typed == --profile=* ]]; then
+        before=--profile lead=--profile= typed=${typed#*=}
+    fi
+    if [[ $before == -p || $before == --profile ]]; then
         offer=profiles
     else
         _envx "$@"
-        [[ ${COMP_WORDS[1]} == get && $2 != -* && ($3 != -* || $3 == -[iq]) ]] && offer=names
+        case "${COMP_WORDS[1]} ${COMP_WORDS[2]-}" in
+        'get '* | 'secret set' | 'secret unset')
+            [[ $typed != -* && ($before != -* || $before == -[iq] || $before == --generate) ]] && offer=names
+            ;;
+        esac
     fi
     [[ -n $offer ]] || return 0
     COMPREPLY=()
     while IFS= read -r word; do
-        [[ $word != "$2"* ]] || COMPREPLY+=("$word")
+        [[ $word != "$typed"* ]] || COMPREPLY+=("$lead$word")
     done < <(envx __complete "$offer" "${COMP_WORDS[@]:1:COMP_CWORD-1}" 2>/dev/null)
 }
 complete -F _envx_or_its_command -o bashdefault -o default envx

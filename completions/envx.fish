@@ -60,8 +60,9 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l select -d 'Read only 
 complete -c envx -n "__fish_envx_using_subcommand exec" -l prefix -d 'Put this before the names from sources, after --upper' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l only -d 'Of the loaded variables, pass on only those that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l file-env -d 'For each NAME_FILE whose NAME matches, set NAME from that file instead' -r -f
-complete -c envx -n "__fish_envx_using_subcommand exec" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+complete -c envx -n "__fish_envx_using_subcommand exec" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, as Node\'s dotenv does, or none' -r -f -a "braces\t''
 all\t''
+node\t''
 none\t''"
 complete -c envx -n "__fish_envx_using_subcommand exec" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
@@ -93,6 +94,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l argv0 -d 'Give the co
 complete -c envx -n "__fish_envx_using_subcommand exec" -l lock -d 'Wait for an exclusive lock on FILE, and hold it while the command runs' -r -F
 complete -c envx -n "__fish_envx_using_subcommand exec" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand exec" -l late-expand -d 'Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand exec" -l strict -d 'Make warnings errors'
@@ -131,8 +133,9 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l select -d 'Read only t
 complete -c envx -n "__fish_envx_using_subcommand run" -l prefix -d 'Put this before the names from sources, after --upper' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l only -d 'Of the loaded variables, pass on only those that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l file-env -d 'For each NAME_FILE whose NAME matches, set NAME from that file instead' -r -f
-complete -c envx -n "__fish_envx_using_subcommand run" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+complete -c envx -n "__fish_envx_using_subcommand run" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, as Node\'s dotenv does, or none' -r -f -a "braces\t''
 all\t''
+node\t''
 none\t''"
 complete -c envx -n "__fish_envx_using_subcommand run" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
@@ -164,6 +167,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l argv0 -d 'Give the com
 complete -c envx -n "__fish_envx_using_subcommand run" -l lock -d 'Wait for an exclusive lock on FILE, and hold it while the command runs' -r -F
 complete -c envx -n "__fish_envx_using_subcommand run" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand run" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand run" -l late-expand -d 'Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer'
 complete -c envx -n "__fish_envx_using_subcommand run" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand run" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand run" -l strict -d 'Make warnings errors'
@@ -202,8 +206,9 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l select -d 'Read only 
 complete -c envx -n "__fish_envx_using_subcommand list" -l prefix -d 'Put this before the names from sources, after --upper' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l only -d 'Of the loaded variables, pass on only those that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l file-env -d 'For each NAME_FILE whose NAME matches, set NAME from that file instead' -r -f
-complete -c envx -n "__fish_envx_using_subcommand list" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+complete -c envx -n "__fish_envx_using_subcommand list" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, as Node\'s dotenv does, or none' -r -f -a "braces\t''
 all\t''
+node\t''
 none\t''"
 complete -c envx -n "__fish_envx_using_subcommand list" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
@@ -221,6 +226,7 @@ cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand list" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand list" -l late-expand -d 'Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer'
 complete -c envx -n "__fish_envx_using_subcommand list" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand list" -l strict -d 'Make warnings errors'
@@ -253,8 +259,9 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l select -d 'Read only t
 complete -c envx -n "__fish_envx_using_subcommand get" -l prefix -d 'Put this before the names from sources, after --upper' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l only -d 'Of the loaded variables, pass on only those that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l file-env -d 'For each NAME_FILE whose NAME matches, set NAME from that file instead' -r -f
-complete -c envx -n "__fish_envx_using_subcommand get" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+complete -c envx -n "__fish_envx_using_subcommand get" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, as Node\'s dotenv does, or none' -r -f -a "braces\t''
 all\t''
+node\t''
 none\t''"
 complete -c envx -n "__fish_envx_using_subcommand get" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
@@ -272,6 +279,7 @@ cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand get" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand get" -l late-expand -d 'Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer'
 complete -c envx -n "__fish_envx_using_subcommand get" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand get" -l strict -d 'Make warnings errors'
@@ -301,8 +309,9 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l select -d 'Read only
 complete -c envx -n "__fish_envx_using_subcommand check" -l prefix -d 'Put this before the names from sources, after --upper' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l only -d 'Of the loaded variables, pass on only those that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l file-env -d 'For each NAME_FILE whose NAME matches, set NAME from that file instead' -r -f
-complete -c envx -n "__fish_envx_using_subcommand check" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+complete -c envx -n "__fish_envx_using_subcommand check" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, as Node\'s dotenv does, or none' -r -f -a "braces\t''
 all\t''
+node\t''
 none\t''"
 complete -c envx -n "__fish_envx_using_subcommand check" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
@@ -320,6 +329,7 @@ cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand check" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand check" -l late-expand -d 'Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer'
 complete -c envx -n "__fish_envx_using_subcommand check" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand check" -l strict -d 'Make warnings errors'
@@ -350,8 +360,9 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l select -d 'Read onl
 complete -c envx -n "__fish_envx_using_subcommand export" -l prefix -d 'Put this before the names from sources, after --upper' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l only -d 'Of the loaded variables, pass on only those that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l file-env -d 'For each NAME_FILE whose NAME matches, set NAME from that file instead' -r -f
-complete -c envx -n "__fish_envx_using_subcommand export" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+complete -c envx -n "__fish_envx_using_subcommand export" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, as Node\'s dotenv does, or none' -r -f -a "braces\t''
 all\t''
+node\t''
 none\t''"
 complete -c envx -n "__fish_envx_using_subcommand export" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
@@ -381,6 +392,7 @@ aws\t''"
 complete -c envx -n "__fish_envx_using_subcommand export" -s o -l output -d 'Write here, atomically and with mode 0600, instead of to standard output' -r -F
 complete -c envx -n "__fish_envx_using_subcommand export" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand export" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand export" -l late-expand -d 'Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer'
 complete -c envx -n "__fish_envx_using_subcommand export" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand export" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand export" -l strict -d 'Make warnings errors'
@@ -410,8 +422,9 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l select -d 'Read only 
 complete -c envx -n "__fish_envx_using_subcommand scan" -l prefix -d 'Put this before the names from sources, after --upper' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l only -d 'Of the loaded variables, pass on only those that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l file-env -d 'For each NAME_FILE whose NAME matches, set NAME from that file instead' -r -f
-complete -c envx -n "__fish_envx_using_subcommand scan" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, or neither' -r -f -a "braces\t''
+complete -c envx -n "__fish_envx_using_subcommand scan" -l expand -d 'Which references dotenv files expand: ${V} (the default), $V too, as Node\'s dotenv does, or none' -r -f -a "braces\t''
 all\t''
+node\t''
 none\t''"
 complete -c envx -n "__fish_envx_using_subcommand scan" -l require -d 'Fail unless NAME ends up set and not empty' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s c -l config -d 'Use this project file, even beside other sources [env: ENVX_CONFIG]' -r -F
@@ -429,6 +442,7 @@ cli\t''"
 complete -c envx -n "__fish_envx_using_subcommand scan" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
+complete -c envx -n "__fish_envx_using_subcommand scan" -l late-expand -d 'Let ${NAME} in a dotenv file see the last value of NAME, from any line or layer'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l upper -d 'Upper-case the names from sources, and turn - and . into _'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l no-config -d 'Look for neither envx.yaml nor .env'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l strict -d 'Make warnings errors'
@@ -437,21 +451,24 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l no-recursive -d 'Read
 complete -c envx -n "__fish_envx_using_subcommand scan" -l refs -d 'Fetch the values that are references, such as ref+STORE://PATH'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l refresh -d 'Fetch anew what the cache holds'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l staged -d 'Look in what the next commit would add or change'
+complete -c envx -n "__fish_envx_using_subcommand scan" -l all-profiles -d 'Look for the secrets of every profile'
+complete -c envx -n "__fish_envx_using_subcommand scan" -l skip-unreadable -d 'Pass over a source that you cannot open, with a note'
 complete -c envx -n "__fish_envx_using_subcommand scan" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c envx -n "__fish_envx_using_subcommand init" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -s h -l help -d 'Print help'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "keygen" -d 'Make a private key, and print its public key'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "set" -d 'Store one value, read from standard input or a hidden prompt'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "unset" -d 'Remove one value'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "import" -d 'Store every variable of a plain file or envdir'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "rekey" -d 'Change who can read the file; with no --add, or any --remove, it gets a new data key'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "edit" -d 'Edit the plain values in $VISUAL or $EDITOR'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "diff" -d 'List the names and the recipients that differ between two versions in git'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "merge" -d 'Finish a file that git left in conflict, and stage it'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "git-setup" -d 'Make git merge and diff this repository\'s SOPS files by name'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "git-merge" -d 'The merge driver that git-setup installs'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "git-text" -d 'The text that git-setup has git diff show'
-complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey edit diff merge git-setup git-merge git-text help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "keygen" -d 'Make a private key, and print its public key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "set" -d 'Store one value, read from standard input or a hidden prompt'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "unset" -d 'Remove one value'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "import" -d 'Store every variable of a plain file or envdir'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "rekey" -d 'Change who can read one file, several or all; with no --add, or any --remove, each gets a new data key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "check" -d 'With no key: fail if a file\'s recipients differ from its rule, or if git has plain text or a private key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "edit" -d 'Edit the plain values in $VISUAL or $EDITOR'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "diff" -d 'List the names and the recipients that differ between two versions in git'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "merge" -d 'Finish the files that git left in conflict, and stage them'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "git-setup" -d 'Make git merge and diff this repository\'s SOPS files by name'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "git-merge" -d 'The merge driver that git-setup installs'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "git-text" -d 'The text that git-setup has git diff show'
+complete -c envx -n "__fish_envx_using_subcommand secret; and not __fish_seen_subcommand_from keygen set unset import rekey check edit diff merge git-setup git-merge git-text help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -s o -l output -d 'Where to write it [default: where sops and envx look for it]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -l keychain -d 'Keep it in the system\'s keychain, and not in a file'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from keygen" -s h -l help -d 'Print help'
@@ -528,7 +545,11 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l remove -d 'Stop this public key from reading the file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l from-rules -d 'Make the recipients those of the file\'s rule in .sops.yaml, and list the changes'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l all -d 'Do every SOPS file of the repository and of the project\'s profiles'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -s h -l help -d 'Print help'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from check" -s c -l config -d 'Use this project file [env: ENVX_CONFIG]' -r -F
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from check" -s q -l quiet -d 'Print no warnings'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from check" -s h -l help -d 'Print help'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s f -l file -d 'The SOPS file: YAML, JSON or dotenv [default: the project\'s own]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s c -l config -d 'Use this project file: its sources and its logins [env: ENVX_CONFIG]' -r -F
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s p -l profile -d 'Use this profile of the project [env: ENVX_PROFILE]' -r
@@ -583,10 +604,11 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "set" -d 'Store one value, read from standard input or a hidden prompt'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "unset" -d 'Remove one value'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "import" -d 'Store every variable of a plain file or envdir'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "rekey" -d 'Change who can read the file; with no --add, or any --remove, it gets a new data key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "rekey" -d 'Change who can read one file, several or all; with no --add, or any --remove, each gets a new data key'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "check" -d 'With no key: fail if a file\'s recipients differ from its rule, or if git has plain text or a private key'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "edit" -d 'Edit the plain values in $VISUAL or $EDITOR'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "diff" -d 'List the names and the recipients that differ between two versions in git'
-complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "merge" -d 'Finish a file that git left in conflict, and stage it'
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "merge" -d 'Finish the files that git left in conflict, and stage them'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "git-setup" -d 'Make git merge and diff this repository\'s SOPS files by name'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "git-merge" -d 'The merge driver that git-setup installs'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from help" -f -a "git-text" -d 'The text that git-setup has git diff show'
@@ -615,10 +637,11 @@ complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcomma
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "set" -d 'Store one value, read from standard input or a hidden prompt'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "unset" -d 'Remove one value'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "import" -d 'Store every variable of a plain file or envdir'
-complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "rekey" -d 'Change who can read the file; with no --add, or any --remove, it gets a new data key'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "rekey" -d 'Change who can read one file, several or all; with no --add, or any --remove, each gets a new data key'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "check" -d 'With no key: fail if a file\'s recipients differ from its rule, or if git has plain text or a private key'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "edit" -d 'Edit the plain values in $VISUAL or $EDITOR'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "diff" -d 'List the names and the recipients that differ between two versions in git'
-complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "merge" -d 'Finish a file that git left in conflict, and stage it'
+complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "merge" -d 'Finish the files that git left in conflict, and stage them'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "git-setup" -d 'Make git merge and diff this repository\'s SOPS files by name'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "git-merge" -d 'The merge driver that git-setup installs'
 complete -c envx -n "__fish_envx_using_subcommand help; and __fish_seen_subcommand_from secret" -f -a "git-text" -d 'The text that git-setup has git diff show'
@@ -637,3 +660,4 @@ complete -c envx -n "__fish_envx_using_subcommand completions" -f -a "bash zsh f
 # The project's profiles, and its names.
 complete -c envx -s p -l profile -x -a "(envx __complete profiles (commandline -opc) 2>/dev/null)"
 complete -c envx -n "__fish_envx_using_subcommand get" -f -a "(envx __complete names (commandline -opc) 2>/dev/null)"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set unset" -f -a "(envx __complete names (commandline -opc) 2>/dev/null)"
