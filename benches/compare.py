@@ -1,6 +1,6 @@
 """envx beside its peers. Each case is first checked to have done its work.
 
-compare.py STATIC_ENVX DYNAMIC_ENVX [start|crypt|stores|mask|scan|scale|limits|memory]...
+compare.py STATIC_ENVX DYNAMIC_ENVX [start|crypt|stores|mask|scan|team|scale|limits|memory]...
 """
 
 import base64
@@ -82,7 +82,7 @@ def start():
     variables, options = SMALL
     envdir = loader("daemontools envdir", ["envdir", "v20/envdir"], variables)
     tini = supervisor("tini -s", ["tini", "-s", "--"])
-    # The project file is found by the search, as it is in daily use.
+    # The project file is found by the search, as it is in daily use. The other cases pass it over.
     Path("envx.yaml").write_text(Path("v20/envx.yaml").read_text())
     options = {**{name: options[name] for name in ("envdir", "YAML", "JSON", "dotenv")}, "envx.yaml": []}
     from_disk = evicted_copy(ENVX, "evicted")
@@ -256,6 +256,33 @@ def scan() -> None:
     compare("10,000 files, 200 MB, 50 secrets", [ripgrep, envx], 20)
 
 
+def team() -> None:
+    """A repository in which every file is a SOPS file for three keys, under the last of 20 rules."""
+    Path("team").mkdir()
+    os.chdir("team")
+    keys = [output(ENVX, "secret", "keygen", "-o", f"../team-{index}.key").strip() for index in range(3)]
+    patterns = [f"^other-{index}/.*" for index in range(19)] + [r"\.sops\.yaml$"]
+
+    def write_rules(readers: list[str]) -> None:
+        rules = [{"path_regex": pattern, "age": ",".join(readers)} for pattern in patterns]
+        Path(".sops.yaml").write_text(json.dumps({"creation_rules": rules}))
+
+    write_rules(keys)
+    output(ENVX, "secret", "import", "-f", "first.sops.yaml", "../v20/a.env")
+    for index in range(1, 1000):
+        path = Path(f"apps/{index // 10}/{index}.sops.yaml")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy("first.sops.yaml", path)
+    output("sh", "-c", "git init -q && git add .")
+    write_rules(keys[:2])
+    refusal = subprocess.run([ENVX, "secret", "check"], env=ENVIRONMENT, capture_output=True, check=False)
+    if refusal.stderr.count(keys[2].encode()) != 1000:
+        raise SystemExit("secret check did not name every file")
+    write_rules(keys)
+    compare("1,000 SOPS files with 20 values each", [Case("envx secret check", [ENVX, "secret", "check"])], 20)
+    os.chdir("..")
+
+
 def scale():
     cases = []
     (few, few_options), (many, many_options) = write_sources(2_000), write_sources(20_000)
@@ -307,6 +334,6 @@ def memory():
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
     SMALL = write_sources(20)
-    for part in (start, crypt, stores, mask, scan, scale, limits, memory):
+    for part in (start, crypt, stores, mask, scan, team, scale, limits, memory):
         if part.__name__ in sys.argv[3:] or not sys.argv[3:]:
             part()

@@ -23,7 +23,18 @@ FILES = {
     ".aws/credentials": "[a]\naws_access_key_id = 1\naws_secret_access_key = 2\n",
 }
 # The commonest first, so that each run's functions lie as close together as they can.
-RUNS = ["--no-config -e A=1", "-s --no-config", "-d d", "-f a.env", "-f a.json", "-f a.yaml", "", "-c cached.yaml"]
+RUNS = [
+    (".", "--no-config -e A=1"),
+    (".", "-s --no-config"),
+    (".", "-d d"),
+    (".", "-f a.env"),
+    # From here the search for a project goes upward.
+    ("d", "-f ../a.env"),
+    (".", "-f a.json"),
+    (".", "-f a.yaml"),
+    (".", ""),
+    (".", "-c cached.yaml"),
+]
 # No profile has these: exec does not return, and valgrind hides the vDSO, which the rest set up.
 UNSEEN = ["execve", "_dl_new_object", "_dl_setup_hash", "_dl_lookup_symbol_x", "__strcmp_avx2"]
 UNSEEN += ["pthread_mutex_lock", "pthread_mutex_unlock"]
@@ -82,7 +93,8 @@ with tempfile.TemporaryDirectory() as scratch:
     output(BINARIES[0], "exec", "-c", "cached.yaml", "--", "/bin/true")
     members = libc_members()
     lines = dict.fromkeys(pattern for name in UNSEEN for pattern in patterns(name, members))
-    for options in RUNS:
+    for directory, options in RUNS:
+        os.chdir(Path(scratch, directory))
         for binary in BINARIES:
             found = (pattern for name in functions_run(binary, options) for pattern in patterns(name, members))
             lines.update(dict.fromkeys(sorted(found)))
