@@ -50,6 +50,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -s d -l dir -d 'A direct
 complete -c envx -n "__fish_envx_using_subcommand exec" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
 complete -c envx -n "__fish_envx_using_subcommand exec" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-lease -d 'Credentials that a Vault engine makes; exec renews them, and revokes them at the end' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
@@ -123,6 +124,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -s d -l dir -d 'A directo
 complete -c envx -n "__fish_envx_using_subcommand run" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
 complete -c envx -n "__fish_envx_using_subcommand run" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l vault-lease -d 'Credentials that a Vault engine makes; exec renews them, and revokes them at the end' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
@@ -196,6 +198,7 @@ complete -c envx -n "__fish_envx_using_subcommand list" -s d -l dir -d 'A direct
 complete -c envx -n "__fish_envx_using_subcommand list" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
 complete -c envx -n "__fish_envx_using_subcommand list" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l vault-lease -d 'Credentials that a Vault engine makes; exec renews them, and revokes them at the end' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
@@ -249,6 +252,7 @@ complete -c envx -n "__fish_envx_using_subcommand get" -s d -l dir -d 'A directo
 complete -c envx -n "__fish_envx_using_subcommand get" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
 complete -c envx -n "__fish_envx_using_subcommand get" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l vault-lease -d 'Credentials that a Vault engine makes; exec renews them, and revokes them at the end' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
@@ -299,6 +303,7 @@ complete -c envx -n "__fish_envx_using_subcommand check" -s d -l dir -d 'A direc
 complete -c envx -n "__fish_envx_using_subcommand check" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
 complete -c envx -n "__fish_envx_using_subcommand check" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l vault-lease -d 'Credentials that a Vault engine makes; exec renews them, and revokes them at the end' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
@@ -350,6 +355,7 @@ complete -c envx -n "__fish_envx_using_subcommand export" -s d -l dir -d 'A dire
 complete -c envx -n "__fish_envx_using_subcommand export" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
 complete -c envx -n "__fish_envx_using_subcommand export" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l vault-lease -d 'Credentials that a Vault engine makes; exec renews them, and revokes them at the end' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
@@ -412,6 +418,7 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -s d -l dir -d 'A direct
 complete -c envx -n "__fish_envx_using_subcommand scan" -l dir-if-exists -d 'As --dir, but skipped when absent' -r -f -a "(__fish_complete_directories)"
 complete -c envx -n "__fish_envx_using_subcommand scan" -l from-command -d 'Run SCRIPT with sh -c, and read its output as a file' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l vault -d 'The keys of a KV secret in Vault or OpenBao' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-lease -d 'Credentials that a Vault engine makes; exec renews them, and revokes them at the end' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f

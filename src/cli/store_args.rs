@@ -18,6 +18,10 @@ pub struct StoreArgs {
     pub settings: Settings,
 }
 
+fn options_of_writes() -> impl Iterator<Item = &'static StoreOption> {
+    store::options().filter(|option| option.flagged.on_writes())
+}
+
 /// One that says what a single source holds, and not how its store is reached, is for writes.
 fn is_about_a_source(option: &&StoreOption) -> bool {
     !option.is_in_layers && !option.beside.is_empty()
@@ -27,7 +31,7 @@ fn is_about_a_source(option: &&StoreOption) -> bool {
 fn login_aliases() -> impl Iterator<Item = (&'static str, &'static StoreOption)> {
     store::services().filter_map(|service| match service.shape()? {
         Shape::Credentials(option) => Some((service.name, option)),
-        Shape::Tree | Shape::Flat => None,
+        Shape::Tree | Shape::Leased | Shape::Flat => None,
     })
 }
 
@@ -51,7 +55,7 @@ impl Args for LoginArgs {
         });
         command
             .args(
-                store::options()
+                options_of_writes()
                     .filter(|option| !is_about_a_source(option))
                     .map(store_arg),
             )
@@ -65,7 +69,7 @@ impl Args for LoginArgs {
 
 impl FromArgMatches for LoginArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, Error> {
-        let options = store::options().filter(|option| !is_about_a_source(option));
+        let options = options_of_writes().filter(|option| !is_about_a_source(option));
         settings(
             options
                 .map(|option| (option.flag(), option))
@@ -97,7 +101,7 @@ impl Args for StoreArgs {
         command
             .group(ArgGroup::new("target").conflicts_with("file"))
             .args(targets)
-            .args(store::options().filter(is_about_a_source).map(store_arg))
+            .args(options_of_writes().filter(is_about_a_source).map(store_arg))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -108,7 +112,7 @@ impl Args for StoreArgs {
 impl FromArgMatches for StoreArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, Error> {
         let mut writable = store::services().filter(|service| service.write_help().is_some());
-        let options = store::options().filter(is_about_a_source);
+        let options = options_of_writes().filter(is_about_a_source);
         Ok(Self {
             address: writable.find_map(|service| {
                 Some(Address::of_source(

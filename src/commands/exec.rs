@@ -51,6 +51,7 @@ pub fn run(
     loader.is_watching = options.watch;
     let (launch, warnings) = prepare(&mut loader, &invocation.state, OnFailure::CancelTheRest)?;
     loader.warnings().print(&warnings);
+    let holdings = loader.resources.fetcher.holdings.clone();
     // Without a watcher this drops the loader, which wipes the keys that it held.
     let watcher = options
         .watch
@@ -60,7 +61,8 @@ pub fn run(
     let needs_a_parent = options.supervision.is_some()
         || options.watch
         || launch.masked.is_some()
-        || !launch.files.is_empty();
+        || !launch.files.is_empty()
+        || !launch.holds.is_empty();
     // At the head of a pipeline, only a child can start a session.
     if needs_a_parent || invocation.state.leads_session && process::start_session().is_err() {
         return supervise(
@@ -68,8 +70,10 @@ pub fn run(
             &options.supervision.unwrap_or_default(),
             launch,
             watcher,
+            holdings,
         );
     }
+    drop(holdings);
     lock.iter()
         .try_for_each(Lock::keep_across_exec)
         .context("cannot pass the lock on")?;
@@ -124,9 +128,10 @@ fn prepare(loader: &mut Loader, state: &ProcessState, on_failure: OnFailure) -> 
             .into());
     }
     // A warning may say why a value is missing.
-    let (launch, more_warnings) =
+    let (mut launch, more_warnings) =
         launch::from_environment(loaded.environment, &loaded.handling, state.user.as_ref())
             .map_err(|problems| Problems([problems.0, loaded.warnings.clone()].concat()))?;
+    launch.holds = loaded.holds;
     let mut warnings = [loaded.warnings, more_warnings].concat();
     Problems(loader.warnings().take_errors(&mut warnings)).or((launch, warnings))
 }
@@ -139,16 +144,18 @@ fn watcher(
 ) -> Watcher {
     let command_interval = interval.unwrap_or(COMMAND_INTERVAL);
     let state = invocation.state.clone();
-    let first_renewal = loader.next_renewal;
+    let first_renewal = loader.resources.fetcher.next_expiry;
     let reload = move |look, cancel| {
         loader.resources.fetcher.runner.attendance = Attendance::Unattended(cancel);
         loader.resources.fetcher.cache_usage = Usage::Compare;
-        if look == Look::Routine {
-            loader.resources.fetcher.forget_older_than(command_interval);
+        match look {
+            Look::Routine => loader.resources.fetcher.forget_older_than(command_interval),
+            Look::Urgent => loader.resources.fetcher.forget_older_than(Duration::ZERO),
+            Look::Confirming => {}
         }
         (
             prepare(&mut loader, &state, OnFailure::KeepGoing),
-            loader.next_renewal,
+            loader.resources.fetcher.next_expiry,
         )
     };
     Watcher::new(

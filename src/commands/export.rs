@@ -5,12 +5,12 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::cli::{ExportArgs, ExportFormat};
-use crate::environment::Inherited;
+use crate::environment::{Environment, Inherited};
 use crate::export::output::{refuse_own_input, write_envdir, write_file, write_github};
 use crate::export::{self, Changes};
 use crate::load::Loader;
 use crate::plan::{Purpose, Request};
-use crate::support::console;
+use crate::support::console::{self, Warnings};
 
 pub fn run(args: ExportArgs, mut request: Request, inherited: Inherited<'static>) -> Result<()> {
     request.plan.purpose = Purpose::AllValues;
@@ -30,7 +30,28 @@ pub fn run(args: ExportArgs, mut request: Request, inherited: Inherited<'static>
         }
     }
     let changes = Changes::of(&environment);
-    let render = match args.format {
+    write(
+        args.format,
+        output,
+        &environment,
+        &changes,
+        warnings,
+        inherited,
+    )?;
+    let values: Vec<_> = changes.set.iter().map(|variable| &variable.value).collect();
+    loader.resources.fetcher.holdings.hand_over(&values);
+    Ok(())
+}
+
+fn write(
+    format: ExportFormat,
+    output: Option<&Path>,
+    environment: &Environment,
+    changes: &Changes,
+    warnings: Warnings,
+    inherited: Inherited<'static>,
+) -> Result<()> {
+    let render = match format {
         ExportFormat::Sh => export::sh::render,
         ExportFormat::Aws => export::aws::render,
         ExportFormat::Fish => export::fish::render,
@@ -40,13 +61,13 @@ pub fn run(args: ExportArgs, mut request: Request, inherited: Inherited<'static>
         ExportFormat::Docker => export::docker::render,
         ExportFormat::Systemd => export::systemd::render,
         ExportFormat::Make => export::make::render,
-        ExportFormat::Envdir => return write_envdir(&export::envdir::render(&changes)?, output),
+        ExportFormat::Envdir => return write_envdir(&export::envdir::render(changes)?, output),
         ExportFormat::Github => {
-            write_github(&environment, &changes, output, inherited)?;
-            warnings.print(&export::github::notes(&environment, &changes, inherited));
+            write_github(environment, changes, output, inherited)?;
+            warnings.print(&export::github::notes(environment, changes, inherited));
             return Ok(());
         }
     };
-    let text = render(&changes)?;
+    let text = render(changes)?;
     Ok(output.map_or_else(|| console::print(&text), |path| write_file(path, &text))?)
 }

@@ -11,7 +11,8 @@ use crate::support::console;
 
 pub fn run(args: GetArgs, mut request: Request, inherited: Inherited<'static>) -> Result<()> {
     request.plan.purpose = Purpose::OneValue(args.name.clone());
-    let environment = Loader::new(request, inherited)?.load()?.environment;
+    let mut loader = Loader::new(request, inherited)?;
+    let environment = loader.load()?.environment;
     let Some(variable) = environment.get(&args.name) else {
         let loaded: Vec<_> = environment
             .loaded()
@@ -29,7 +30,11 @@ pub fn run(args: GetArgs, mut request: Request, inherited: Inherited<'static>) -
     };
     let value = variable.value.expose();
     let ends_the_line = console::stdout_is_terminal() && !value.ends_with(b"\n");
-    Ok(console::print(
-        [value, if ends_the_line { b"\n" } else { b"" }].concat(),
-    )?)
+    console::print([value, if ends_the_line { b"\n" } else { b"" }].concat())?;
+    loader
+        .resources
+        .fetcher
+        .holdings
+        .hand_over(&[&variable.value]);
+    Ok(())
 }

@@ -5,12 +5,14 @@ mod caching;
 mod locator;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use crate::environment::Inherited;
-use crate::job::{Attendance, JobRunner, OnFailure, Unread};
+use crate::job::{Attendance, Hold, Holdings, JobRunner, OnFailure, Unread};
 use crate::keys::keyring::Keyring;
 use crate::problem::Problem;
+use crate::support::console::Warnings;
 use crate::variable::Name;
 use cache::Cache;
 pub use caching::{Secret, Usage, cached};
@@ -30,6 +32,9 @@ pub struct Fetcher {
     pub inherited: Inherited<'static>,
     pub runner: JobRunner,
     pub keyring: Keyring,
+    pub holdings: Holdings,
+    /// Those of the holdings that this load's values depend on.
+    relied_on: Vec<Hold>,
     pub cache_usage: Usage,
     /// The project file, which keeps its cache apart from another's.
     pub project: Option<PathBuf>,
@@ -45,11 +50,14 @@ impl Fetcher {
         inherited: Inherited<'static>,
         identities: Vec<PathBuf>,
         attendance: Attendance,
+        warnings: Warnings,
     ) -> Self {
         Self {
             inherited,
             runner: JobRunner::new(attendance),
             keyring: Keyring::new(identities, inherited),
+            holdings: Holdings::new(warnings),
+            relied_on: Vec::new(),
             cache_usage: Usage::Normal,
             project: None,
             next_expiry: None,
@@ -72,6 +80,17 @@ impl Fetcher {
         read: impl FnMut(&mut Self) -> Result<T, Unread>,
     ) -> Result<T, Problem> {
         drive(self, read)
+    }
+
+    /// The values that are being loaded are of use only while `hold` lasts.
+    pub fn rely_on(&mut self, hold: Hold) {
+        if !self.relied_on.iter().any(|other| Arc::ptr_eq(other, &hold)) {
+            self.relied_on.push(hold);
+        }
+    }
+
+    pub fn take_relied_on(&mut self) -> Vec<Hold> {
+        std::mem::take(&mut self.relied_on)
     }
 
     /// Makes the next load fetch again what is older than `age`, or all if something has expired.

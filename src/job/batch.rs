@@ -37,13 +37,8 @@ const SHOW_ERRORS_AFTER: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(20);
 const FINISHING_TICK: Duration = Duration::from_millis(1);
 
-/// One outcome for each job. `last_calls` are made if a signal ends envx meanwhile.
-pub fn run(
-    jobs: &[&Job],
-    attendance: &Attendance,
-    on_failure: OnFailure,
-    last_calls: &[Call],
-) -> Vec<Outcome> {
+/// One outcome for each job.
+pub fn run(jobs: &[&Job], attendance: &Attendance, on_failure: OnFailure) -> Vec<Outcome> {
     let mut batch = Batch {
         jobs,
         attendance,
@@ -66,13 +61,9 @@ pub fn run(
                     // Only that job had the terminal, so envx's caller has not heard the key yet.
                     let _ = key.send(Target::OwnGroup);
                 }
-                interruptions.take().map_or(result, |received| {
-                    last_calls
-                        .iter()
-                        .flat_map(CallThread::start)
-                        .for_each(CallThread::await_briefly);
-                    own_signals::die_by(received.signal)
-                })
+                interruptions
+                    .take()
+                    .map_or(result, |received| own_signals::die_by(received.signal))
             })
         }
     };

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use super::{ErrorOutput, Failure, Outcome};
 use crate::problem::Problem;
-use crate::sys::fd::Interest;
+use crate::sys::fd::{self, Interest};
 use crate::sys::signal::{Signal, with_blocked};
 use crate::variable::Value;
 
@@ -70,6 +70,22 @@ pub struct Deadline {
 }
 
 impl Deadline {
+    /// Zero means no limit.
+    pub fn after(timeout: Duration) -> Self {
+        Self {
+            at: (!timeout.is_zero()).then(|| Instant::now() + timeout),
+            is_abandoned: Arc::default(),
+        }
+    }
+
+    /// The same, but at most `time` from now.
+    pub fn within(&self, time: Duration) -> Self {
+        Self {
+            at: self.at.into_iter().chain([Instant::now() + time]).min(),
+            ..self.clone()
+        }
+    }
+
     /// `None` if there is no limit.
     pub fn remaining(&self) -> Option<Duration> {
         if self.is_abandoned.load(Ordering::Relaxed) {
@@ -106,11 +122,7 @@ impl CallThread {
     }
 
     fn spawn(call: &Call) -> io::Result<Self> {
-        let at = (!call.timeout.is_zero()).then(|| Instant::now() + call.timeout);
-        let deadline = Deadline {
-            at,
-            is_abandoned: Arc::default(),
-        };
+        let deadline = Deadline::after(call.timeout);
         let (done, closed_on_return) = io::pipe()?;
         let (sender, answer) = mpsc::channel();
         let (work, its_deadline) = (call.work.clone(), deadline.clone());
@@ -132,18 +144,29 @@ impl CallThread {
         Interest::Read(self.done.as_fd())
     }
 
-    /// Until its deadline, and no longer.
-    pub fn await_briefly(self) {
-        let _ = self
-            .answer
-            .recv_timeout(self.deadline.remaining().unwrap_or_default());
+    /// Whether [`Self::finish`] would not wait.
+    pub fn is_done(&self) -> bool {
+        fd::wait(&[self.interest()], Some(Instant::now())).is_ok_and(|ready| ready[0])
+    }
+
+    /// Waits for the answer. `None` if the deadline passes first.
+    pub fn finish(mut self) -> Option<Answer> {
+        let give_up = self.deadline.at.unwrap_or_else(Instant::now) + GRACE;
+        let patience = give_up.saturating_duration_since(Instant::now());
+        let answer = self.answer.recv_timeout(patience).ok()?;
+        self.join();
+        Some(answer)
+    }
+
+    /// No thread may be left when envx execs or changes user.
+    fn join(&mut self) {
+        let _ = self.thread.take().map(JoinHandle::join);
     }
 
     /// Returns the outcome once there is one.
     pub fn advance(&mut self) -> Option<Outcome> {
         if let Ok(answer) = self.answer.try_recv() {
-            // No thread may be left when envx forks or changes user.
-            let _ = self.thread.take().map(JoinHandle::join);
+            self.join();
             return Some(answer.map_err(Failure::Reported));
         }
         let is_stuck = self

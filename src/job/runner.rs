@@ -1,11 +1,10 @@
 //! Runs jobs, and remembers how they ended.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::io::{self, IsTerminal, PipeReader, PipeWriter};
 use std::time::{Duration, Instant};
 
-use super::{Call, Failure, Job, Outcome, Unread, batch};
+use super::{Failure, Job, Outcome, Unread, batch};
 use crate::problem::Problem;
 use crate::support::console;
 use crate::sys::fd::STDERR;
@@ -29,7 +28,6 @@ pub enum OnFailure {
 pub struct JobRunner {
     pub attendance: Attendance,
     outcomes: HashMap<Job, (Instant, Outcome)>,
-    last_calls: RefCell<Vec<Call>>,
     /// Held open for jobs that are unattended, and that nothing cancels.
     never_closed: Option<PipeWriter>,
 }
@@ -39,7 +37,7 @@ impl JobRunner {
         Self {
             attendance,
             outcomes: HashMap::new(),
-            last_calls: RefCell::default(),
+
             never_closed: None,
         }
     }
@@ -50,13 +48,6 @@ impl JobRunner {
             io::pipe().map_err(|error| Problem::system("cannot make a pipe", error))?;
         (self.attendance, self.never_closed) = (Attendance::Unattended(cancel), Some(never_closed));
         Ok(())
-    }
-
-    /// `call` is made if a signal ends envx while it waits for jobs. Its time limit must be brief.
-    pub fn on_interruption(&self, call: Call) {
-        if self.can_prompt() {
-            self.last_calls.borrow_mut().push(call);
-        }
     }
 
     pub fn can_prompt(&self) -> bool {
@@ -83,12 +74,10 @@ impl JobRunner {
         if fresh.is_empty() {
             return;
         }
-        for (job, outcome) in fresh.iter().zip(batch::run(
-            &fresh,
-            &self.attendance,
-            on_failure,
-            &self.last_calls.borrow(),
-        )) {
+        for (job, outcome) in fresh
+            .iter()
+            .zip(batch::run(&fresh, &self.attendance, on_failure))
+        {
             self.outcomes
                 .insert((*job).clone(), (Instant::now(), outcome));
         }

@@ -12,7 +12,6 @@ pub mod peek;
 mod rounds;
 
 use std::path::Path;
-use std::time::SystemTime;
 
 use crate::environment::Inherited;
 use crate::job::OnFailure;
@@ -32,8 +31,6 @@ pub struct Loader {
     pub resources: Resources,
     /// Logins then last from one load to the next, until the loader is dropped.
     pub is_watching: bool,
-    /// When a watch must load again at the latest, for a login or a value to be renewed in time.
-    pub next_renewal: Option<SystemTime>,
 }
 
 impl Loader {
@@ -52,7 +49,6 @@ impl Loader {
             base,
             resources,
             is_watching: false,
-            next_renewal: None,
         })
     }
 
@@ -76,13 +72,12 @@ impl Loader {
                 ..Loaded::default()
             },
         };
-        let notes;
-        (notes, self.next_renewal) = if self.is_watching {
+        loaded.holds = self.resources.fetcher.take_relied_on();
+        loaded.warnings.extend(if self.is_watching {
             self.resources.pause()
         } else {
-            (self.resources.close(), None)
-        };
-        loaded.warnings.extend(notes);
+            self.resources.close()
+        });
         if self.request.expects_a_source && matches!(self.base, Base::Nothing) {
             let cause = "nothing was loaded: found no envx.yaml or .env, and no source was given";
             loaded.warnings.push(Problem::new(cause));

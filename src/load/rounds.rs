@@ -11,7 +11,7 @@ use crate::environment::{Builder, Built, Environment, Fetched, Origin, Ticket, U
 use crate::format::Content;
 use crate::format::{Dialect, Entry, Parsed};
 use crate::job::DEFAULT_TIMEOUT;
-use crate::job::{Job, OnFailure};
+use crate::job::{Hold, Job, OnFailure};
 use crate::plan::{Plan, Purpose, Scopes, SecretHandling, Step};
 use crate::problem::Problem;
 use crate::source::computed::{Computed, Recipe};
@@ -24,6 +24,8 @@ use crate::variable::Name;
 pub struct Loaded {
     pub environment: Environment,
     pub handling: SecretHandling,
+    /// What must last for the values to be of use.
+    pub holds: Vec<Hold>,
     pub warnings: Vec<Problem>,
     /// The variables for which the caller and a layer have different values.
     pub(super) contests: Vec<Contest>,

@@ -249,7 +249,7 @@ fn stored_names(source: &Source, mut context: Context) -> Vec<Name> {
     );
     if matches!(
         declared.address.service.shape(),
-        Some(Shape::Credentials(_))
+        Some(Shape::Credentials(_) | Shape::Leased)
     ) || !destination.is_ok_and(|place| !place.spends_a_login)
     {
         return Vec::new();

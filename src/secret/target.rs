@@ -142,7 +142,7 @@ fn take_typed(target: &mut Target, typed: Settings) -> Result<(), Problem> {
     let mut for_one_service = typed
         .0
         .iter()
-        .filter(|(option, _)| option.is_only_for_writes);
+        .filter(|(option, _)| !option.flagged.on_reads());
     if let Some((idle, _)) = for_one_service.find(|(option, _)| !option.beside.contains(&service)) {
         return Err(Problem::new(format!(
             "--{} is for a write to {}",

@@ -1,7 +1,6 @@
 //! What a source reads with.
 
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 use crate::crypt::Decrypter;
 use crate::crypt::sops::holder::Reach;
@@ -33,7 +32,7 @@ impl Resources {
         };
         Self {
             files: Files::new(warnings),
-            fetcher: Fetcher::new(inherited, identities, attendance),
+            fetcher: Fetcher::new(inherited, identities, attendance, warnings),
             decrypter: Decrypter::default(),
             stores: Stores::new(inherited),
             warnings,
@@ -57,14 +56,10 @@ impl Resources {
         self.end_load()
     }
 
-    /// Ends a load that another will follow. Returns notes, and when the next must come at the
-    /// latest, for something to be renewed in time.
-    pub fn pause(&mut self) -> (Vec<Problem>, Option<SystemTime>) {
-        let renewal = self.stores.pause(&mut self.fetcher);
-        (
-            self.end_load(),
-            renewal.into_iter().chain(self.fetcher.next_expiry).min(),
-        )
+    /// Ends a load that another will follow. Returns notes.
+    pub fn pause(&mut self) -> Vec<Problem> {
+        self.stores.pause(&mut self.fetcher);
+        self.end_load()
     }
 
     /// Wipes the private keys. Returns notes.

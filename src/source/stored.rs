@@ -19,10 +19,11 @@ pub fn kind(service: &'static Service) -> Option<Kind> {
         flags: &[],
         options: match form.shape {
             Shape::Tree => &[Select, Prefix, Timeout, Cache],
+            Shape::Leased => &[Select, Prefix, Timeout],
             Shape::Flat => &[Prefix, Timeout, Cache],
             Shape::Credentials(_) => &[Timeout, Cache],
         },
-        overlooks_select: !matches!(form.shape, Shape::Tree),
+        overlooks_select: !matches!(form.shape, Shape::Tree | Shape::Leased),
     })
 }
 

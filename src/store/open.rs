@@ -1,7 +1,6 @@
 //! The stores that one run has opened, and the ways in which every one of them is read and written.
 
 use std::ptr;
-use std::time::SystemTime;
 
 use super::{
     Address, Change, Declaration, Destination, KeyKeeper, Place, Query, Scope, Store, StoreKind,
@@ -104,12 +103,10 @@ impl Stores {
             .fold(false, |any, (_, store)| store.close_batches() || any)
     }
 
-    /// Returns when a store next has something to renew.
-    pub fn pause(&mut self, fetcher: &mut Fetcher) -> Option<SystemTime> {
+    pub fn pause(&mut self, fetcher: &mut Fetcher) {
         self.open
             .iter_mut()
-            .filter_map(|(_, store)| store.pause(fetcher))
-            .min()
+            .for_each(|(_, store)| store.pause(fetcher));
     }
 
     pub fn close(&mut self, fetcher: &mut Fetcher) {

@@ -1,9 +1,33 @@
 //! Times, as files and services write them.
 
+use std::ops::Range;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use crate::sys;
 
 /// The last second of the year 9999.
 const LATEST: Duration = Duration::from_secs(253_402_300_799);
+
+const SHORTEST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(20);
+
+/// A random part of `time`, so that runs which start together do not act together.
+pub fn part_of(time: Duration, fraction: Range<f64>) -> Duration {
+    let mut bytes = [0; 2];
+    let _ = sys::fill_random(&mut bytes);
+    let chance = f64::from(u16::from_ne_bytes(bytes)) / f64::from(u16::MAX);
+    time.mul_f64(fraction.start + chance * (fraction.end - fraction.start))
+}
+
+/// When to try again to extend what stops at `end`: the nearer that is, before or after, the sooner.
+pub fn next_try_around(end: SystemTime) -> SystemTime {
+    let distance = end.elapsed().unwrap_or_else(|ahead| ahead.duration());
+    SystemTime::now()
+        + part_of(
+            (distance / 4).clamp(SHORTEST_PAUSE, LONGEST_PAUSE),
+            0.75..1.25,
+        )
+}
 
 pub fn now() -> String {
     format(SystemTime::now())

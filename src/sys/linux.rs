@@ -5,11 +5,12 @@ use std::mem::{MaybeUninit, size_of};
 use std::ops::Range;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use nix::errno::Errno;
 use nix::fcntl::{AT_FDCWD, FcntlArg, fcntl};
 use nix::sys::prctl;
+use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 use nix::unistd::{Pid, getpid, getppid};
 
 use super::fd::Interest;
@@ -83,6 +84,37 @@ impl AsFd for Inbox {
 impl Drop for Inbox {
     fn drop(&mut self) {
         self.former_mask.set_as_mask();
+    }
+}
+
+/// Wakes a wait at a time of day. A wait's own clock stands still while the machine sleeps.
+#[derive(Default)]
+pub struct Alarm {
+    time: Option<SystemTime>,
+    timer: Option<TimerFd>,
+}
+
+impl Alarm {
+    pub fn set(&mut self, time: Option<SystemTime>) {
+        let start = |time: SystemTime| {
+            let timer = TimerFd::new(ClockId::CLOCK_REALTIME, TimerFlags::TFD_CLOEXEC).ok()?;
+            let once = Expiration::OneShot(time.duration_since(UNIX_EPOCH).ok()?.into());
+            timer.set(once, TimerSetTimeFlags::TFD_TIMER_ABSTIME).ok()?;
+            Some(timer)
+        };
+        if time != self.time {
+            (self.time, self.timer) = (time, time.and_then(start));
+        }
+    }
+
+    pub fn interest(&self) -> Interest<'_> {
+        Interest::reading(self.timer.as_ref())
+    }
+
+    /// Only where no timer could be made.
+    pub fn deadline(&self) -> Option<Instant> {
+        let time = self.time.filter(|_| self.timer.is_none())?;
+        Some(Instant::now() + time.duration_since(SystemTime::now()).unwrap_or_default())
     }
 }
 

@@ -8,7 +8,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant, SystemTime};
 
 use nix::errno::Errno;
 use nix::sys::select::{FD_SETSIZE, FdSet, select};
@@ -155,6 +155,28 @@ impl Drop for Inbox {
         while let Some(received) = self.take() {
             let _ = received.signal.send(Target::Process(Pid::this()));
         }
+    }
+}
+
+/// Wakes a wait at a time of day.
+#[derive(Default)]
+pub struct Alarm(Option<SystemTime>);
+
+impl Alarm {
+    /// A wait's own clock stands still while the machine sleeps, so the time is looked at this often.
+    const CHECK: Duration = Duration::from_secs(5);
+
+    pub fn set(&mut self, time: Option<SystemTime>) {
+        self.0 = time;
+    }
+
+    pub fn interest(&self) -> Interest<'_> {
+        Interest::Nothing
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        let left = self.0?.duration_since(SystemTime::now());
+        Some(Instant::now() + left.unwrap_or_default().min(Self::CHECK))
     }
 }
 

@@ -2,7 +2,7 @@
 //! `$LOCKER_ADDR/BOX`, and `LOCKER_KEY` opens it.
 
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use envx::environment::Inherited;
 use envx::fetch::{Fetcher, Locator, Secret};
@@ -81,10 +81,6 @@ impl Store for Locker {
             key: Value::new(inherited.setting(variable).unwrap_or_default()),
             timeout: query.declared.timeout,
         }))
-    }
-
-    fn pause(&mut self, _: &mut Fetcher) -> Option<SystemTime> {
-        None
     }
 }
 

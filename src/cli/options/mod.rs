@@ -42,7 +42,7 @@ impl Group {
         let for_reading = options
             .into_iter()
             .flatten()
-            .filter(|option| !option.is_only_for_writes);
+            .filter(|option| option.flagged.on_reads());
         let of_sources = kinds.into_iter().flatten().flat_map(layers::flags_of);
         of_sources
             .chain(for_reading.map(stores::flag_of))

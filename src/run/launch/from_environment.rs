@@ -35,8 +35,8 @@ pub fn from_environment(
     let mut launch = Launch {
         variables,
         strays: environment.strays,
-        files: Vec::new(),
         masked,
+        ..Launch::default()
     };
     for (name, value) in identity {
         match value {

@@ -4,6 +4,7 @@ mod from_environment;
 
 use std::collections::BTreeSet;
 
+use crate::job::Hold;
 use crate::sys::process::Strings;
 use crate::variable::{Name, Value};
 pub use from_environment::from_environment;
@@ -16,6 +17,8 @@ pub struct Launch {
     pub files: Vec<SecretFile>,
     /// What to hide in its output, if that is masked.
     pub masked: Option<BTreeSet<Value>>,
+    /// What must last while it runs.
+    pub holds: Vec<Hold>,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

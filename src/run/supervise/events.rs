@@ -10,6 +10,7 @@ use nix::unistd::{Pid, getpgid, getpid};
 use super::child::Child;
 use super::foreground::Foreground;
 use super::forward::forward;
+use super::keeper::Keeper;
 use super::leftovers::Leftovers;
 use super::shutdown::{Reason, Shutdown, Step};
 use super::watch::Watcher;
@@ -31,11 +32,18 @@ pub enum Outcome {
     Restart(Launch),
 }
 
+/// They last from one run of the command to the next.
+pub struct Companions<'a> {
+    pub watcher: Option<&'a mut Watcher>,
+    pub keeper: &'a mut Keeper,
+}
+
 pub struct Supervisor<'a> {
     child: Child,
     options: &'a Supervision,
     inbox: &'a Inbox,
     watcher: Option<&'a mut Watcher>,
+    keeper: &'a mut Keeper,
     reaps: bool,
     shutdown: Shutdown,
     leftovers: Leftovers,
@@ -53,7 +61,7 @@ impl<'a> Supervisor<'a> {
         child: Child,
         options: &'a Supervision,
         inbox: &'a Inbox,
-        watcher: Option<&'a mut Watcher>,
+        Companions { watcher, keeper }: Companions<'a>,
         reaps: bool,
         timeout: Option<Instant>,
         leftovers: Leftovers,
@@ -63,6 +71,7 @@ impl<'a> Supervisor<'a> {
             options,
             inbox,
             watcher,
+            keeper,
             reaps,
             shutdown: Shutdown::new(timeout, options.kill_after),
             leftovers,
@@ -104,6 +113,9 @@ impl<'a> Supervisor<'a> {
     }
 
     fn serve_events(&mut self) -> io::Result<()> {
+        if self.keeper.advance() {
+            self.watcher.iter_mut().for_each(|watcher| watcher.hurry());
+        }
         let watcher = self
             .watcher
             .as_deref()
@@ -119,11 +131,13 @@ impl<'a> Supervisor<'a> {
             watcher.map_or(Interest::Nothing, Watcher::interest),
         ];
         interests.extend(self.child.streams.interests());
+        interests.extend(self.keeper.interests());
         let deadlines = [
             self.ending.map_or(self.shutdown.next_deadline(), |_| {
                 Some(Instant::now() + LEFTOVER_CHECK)
             }),
             watcher.and_then(Watcher::deadline),
+            self.keeper.deadline(),
         ];
         let ready = fd::wait(&interests, deadlines.into_iter().flatten().min())?;
         let [_, monitor_ready, watcher_ready, ref relays_ready @ ..] = ready[..] else {
@@ -141,6 +155,7 @@ impl<'a> Supervisor<'a> {
             self.note_change(change)?;
         }
         self.serve_watcher(watcher_ready);
+        self.keeper.conclude_errands();
         Ok(())
     }
 
@@ -175,8 +190,9 @@ impl<'a> Supervisor<'a> {
     }
 
     fn collect_children(&mut self) -> io::Result<()> {
-        // A reload waits for its own jobs, so orphans are left until it is over.
-        let reaps = self.reaps && !self.watcher.as_deref().is_some_and(Watcher::is_reloading);
+        // A reload or a renewal waits for its own jobs, so orphans are left until it is over.
+        let is_reloading = self.watcher.as_deref().is_some_and(Watcher::is_reloading);
+        let reaps = self.reaps && !is_reloading && !self.keeper.is_busy();
         while let Some((pid, change)) = process::poll_change((!reaps).then_some(self.child.pid)) {
             if pid == self.child.pid {
                 self.note_change(change)?;
@@ -245,7 +261,7 @@ impl<'a> Supervisor<'a> {
             && let Some(launch) = self
                 .watcher
                 .as_mut()
-                .and_then(|watcher| watcher.serve(is_ready, !is_ending))
+                .and_then(|watcher| watcher.serve(is_ready, !is_ending, self.keeper))
         {
             self.shutdown.begin(Reason::Changed(launch));
             self.terminate();

@@ -9,13 +9,15 @@
 //! The supervisor is one process, which sleeps in `events`. `forward` drops a signal that the
 //! command has heard already. `suspend` stops the supervisor when the command stops, and leaves a
 //! small process behind that wakes it if only the command is continued. To end the command,
-//! `shutdown` times TERM and KILL, and `leftovers` does the same for what it started. Under
-//! `--mask`, the processes of `run::relay` stand between the command and its streams.
+//! `shutdown` times TERM and KILL, and `leftovers` does the same for what it started. `keeper`
+//! renews leases and logins. Under `--mask`, the processes of `run::relay` stand between the
+//! command and its streams.
 
 mod child;
 mod events;
 mod foreground;
 mod forward;
+mod keeper;
 mod leftovers;
 mod shutdown;
 mod suspend;
@@ -29,6 +31,7 @@ use nix::sys::termios::Termios;
 
 use super::secret_files::SecretFiles;
 use super::{Invocation, Launch, status};
+use crate::job::Holdings;
 use crate::problem::Problem;
 use crate::sys::fd::{self, STDERR, STDIN, STDOUT};
 use crate::sys::platform::{self, Inbox};
@@ -36,7 +39,8 @@ use crate::sys::process::{self, Ending};
 use crate::sys::signal::Signal;
 use crate::sys::terminal::Terminal;
 use child::Child;
-use events::{Outcome, Supervisor};
+use events::{Companions, Outcome, Supervisor};
+use keeper::Keeper;
 use leftovers::Leftovers;
 use watch::Watcher;
 
@@ -104,15 +108,19 @@ pub fn supervise(
     options: &Supervision,
     mut launch: Launch,
     mut watcher: Option<Watcher>,
+    holdings: Holdings,
 ) -> Result<Ending> {
     // Before the fork and the secret files, so that no signal is lost and nothing is left behind.
     let inbox = Inbox::open(Signal::catchable())
         .map_err(|error| Problem::system("cannot catch signals", error))?;
     let inbox = ManuallyDrop::new(inbox);
+    let mut keeper = Keeper::new(holdings, watcher.is_some(), invocation.warnings);
     let may_end_it = watcher.is_some() || options.timeout.is_some();
     let reaps = start_reaping(options, may_end_it)?;
     let deadline = options.timeout.map(|timeout| Instant::now() + timeout);
     loop {
+        // They outlive this command, even when a restart has others ready.
+        let holds = std::mem::take(&mut launch.holds);
         let files = SecretFiles::create(&mut launch, invocation.state.user.as_ref())?;
         let leftovers = if may_end_it {
             Leftovers::among_others()
@@ -124,10 +132,10 @@ pub fn supervise(
         if watcher.is_none() {
             // When the command closes a pipe or a socket, its peer must see that.
             fd::close_inherited();
-            // Secret files that cannot be removed must be reported.
+            // Secret files that cannot be removed must be reported, and so must a lease that ends.
             let unneeded = [STDIN, STDOUT]
                 .into_iter()
-                .chain(files.is_none().then_some(STDERR));
+                .chain((files.is_none() && holds.is_empty()).then_some(STDERR));
             let unneeded = unneeded.filter(|stream| !child.streams.imitates(*stream));
             fd::release_streams(&unneeded.collect::<Vec<_>>());
         }
@@ -135,7 +143,10 @@ pub fn supervise(
             child,
             options,
             &inbox,
-            watcher.as_mut(),
+            Companions {
+                watcher: watcher.as_mut(),
+                keeper: &mut keeper,
+            },
             reaps,
             deadline,
             leftovers,

@@ -5,9 +5,12 @@
 
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::AsFd;
+use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant, SystemTime};
 
+use super::keeper::Keeper;
+use crate::job::Hold;
 use crate::problem::{Problem, Problems};
 use crate::run::{Invocation, Launch};
 use crate::support::console::{self, Warnings};
@@ -21,6 +24,8 @@ const CANCEL_WAIT: Duration = Duration::from_secs(1);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Look {
     Routine,
+    /// Something is running out, so all is fetched anew.
+    Urgent,
     /// Right after a routine one that found news. Commands need not run again.
     Confirming,
 }
@@ -39,6 +44,7 @@ pub struct Watcher {
     /// What the last look found, if it is waiting to be confirmed.
     news: Option<Result<Launch, Problems>>,
     warned: bool,
+    is_hurried: bool,
     due: Instant,
     /// Away while a reload is under way.
     reload: Option<Reload>,
@@ -67,6 +73,7 @@ impl Watcher {
             running,
             news: None,
             warned: false,
+            is_hurried: false,
             due,
             reload: Some(reload),
             reloading: None,
@@ -82,18 +89,30 @@ impl Watcher {
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        self.reload.as_ref().map(|_| self.due)
+        let is_urgent = self.is_hurried && self.news.is_none();
+        self.reload
+            .as_ref()
+            .map(|_| if is_urgent { Instant::now() } else { self.due })
+    }
+
+    pub(super) fn hurry(&mut self) {
+        self.is_hurried = true;
     }
 
     /// Returns the launch to restart with. `is_ready` says that the reload's thread has finished.
-    pub(super) fn serve(&mut self, is_ready: bool, may_restart: bool) -> Option<Launch> {
+    pub(super) fn serve(
+        &mut self,
+        is_ready: bool,
+        may_restart: bool,
+        keeper: &mut Keeper,
+    ) -> Option<Launch> {
         if let Some(reloading) = self.reloading.take_if(|_| is_ready) {
             let ((reloaded, renewal), reload) = reloading.thread.join().ok()??;
             self.reload = Some(reload);
             self.due = next_look(self.interval, renewal);
-            return self.judge(reloaded, may_restart);
+            return self.judge(reloaded, may_restart, keeper);
         }
-        if self.deadline().is_some_and(|due| Instant::now() >= due)
+        if self.deadline().is_some_and(|due| due <= Instant::now())
             && let Err(error) = self.start_reload()
         {
             self.due = Instant::now() + self.interval;
@@ -105,6 +124,8 @@ impl Watcher {
     fn start_reload(&mut self) -> io::Result<()> {
         let look = if self.news.is_some() {
             Look::Confirming
+        } else if std::mem::take(&mut self.is_hurried) {
+            Look::Urgent
         } else {
             Look::Routine
         };
@@ -127,7 +148,12 @@ impl Watcher {
         Ok(())
     }
 
-    fn judge(&mut self, reloaded: Reloaded, may_restart: bool) -> Option<Launch> {
+    fn judge(
+        &mut self,
+        reloaded: Reloaded,
+        may_restart: bool,
+        keeper: &mut Keeper,
+    ) -> Option<Launch> {
         // A healthy command is not ended for one that could not start.
         let reloaded = reloaded.and_then(|(launch, warnings)| {
             if !launch.is_equivalent(&self.running) {
@@ -136,9 +162,11 @@ impl Watcher {
             Ok((launch, warnings))
         });
         match (reloaded, self.news.take()) {
-            (Ok((launch, _)), _) if launch.is_equivalent(&self.running) || !may_restart => {
-                self.warned = false
+            (Ok((launch, _)), _) if launch.is_equivalent(&self.running) => {
+                self.warned = false;
+                self.swap_holds(launch.holds, keeper);
             }
+            (Ok(_), _) if !may_restart => self.warned = false,
             (Ok((mut launch, warnings)), Some(Ok(seen))) if launch.is_equivalent(&seen) => {
                 self.warned = false;
                 self.invocation.warnings.print(&warnings);
@@ -158,6 +186,13 @@ impl Watcher {
             }
         }
         None
+    }
+
+    /// For a command that runs on, and may still use the old ones.
+    fn swap_holds(&mut self, new: Vec<Hold>, keeper: &mut Keeper) {
+        let mut old = std::mem::replace(&mut self.running.holds, new);
+        old.retain(|old| !self.running.holds.iter().any(|new| Arc::ptr_eq(old, new)));
+        keeper.retire(old);
     }
 
     fn announce_restart(&self, next: &Launch) {

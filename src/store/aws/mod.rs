@@ -14,8 +14,6 @@ mod options;
 mod service;
 mod surprises;
 
-use std::time::SystemTime;
-
 use super::batches::Batches;
 use super::{Companions, KeyKeeper, Place, Query, Store, StoreKind};
 use crate::environment::Inherited;
@@ -99,10 +97,9 @@ impl Store for Aws {
         self.batches.close()
     }
 
-    fn pause(&mut self, _: &mut Fetcher) -> Option<SystemTime> {
+    fn pause(&mut self, _: &mut Fetcher) {
         self.batches.clear();
         self.logins.pause();
-        None
     }
 
     fn key_keeper(&mut self) -> Option<&mut dyn KeyKeeper> {

@@ -1,6 +1,6 @@
 //! AWS's options.
 
-use crate::store::{Operand, StoreOption};
+use crate::store::{Flagged, Operand, StoreOption};
 
 pub static LOGIN: StoreOption = StoreOption {
     is_in_layers: true,
@@ -46,7 +46,7 @@ pub static RECURSIVE: StoreOption = StoreOption {
 
 pub static KMS_KEY: StoreOption = StoreOption {
     beside: &["ssm"],
-    is_only_for_writes: true,
+    flagged: Flagged::OnWrites,
     ..StoreOption::new(
         "kms-key",
         Operand::Text("KEY"),

@@ -64,6 +64,8 @@ pub struct SourceForm {
 pub enum Shape {
     /// `select` can pick a part of it.
     Tree,
+    /// A tree that each read makes anew, and that is never cached.
+    Leased,
     /// Names with values.
     Flat,
     /// Credentials, which keep their names and are never mixed with inherited ones. The option

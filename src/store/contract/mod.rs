@@ -17,7 +17,6 @@ mod option;
 mod query;
 
 use std::fmt;
-use std::time::SystemTime;
 
 use crate::fetch::{Fetcher, Locator, Secret};
 use crate::job::{Program, Unread};
@@ -26,7 +25,7 @@ use crate::variable::Value;
 pub use change::Change;
 pub use key_service::{KeyFields, KeyService, decode_data_key};
 pub use kind::{Companions, Scheme, Service, Shape, SourceForm, StoreKind};
-pub use option::{Operand, ResolvePath, Setting, Settings, StoreOption};
+pub use option::{Flagged, Operand, ResolvePath, Setting, Settings, StoreOption};
 pub use query::{Address, Declaration, Neighbour, Query, Scope};
 
 /// It is opened when a run first needs it, and lives until the run's last load has ended.
@@ -47,10 +46,11 @@ pub trait Store: Send {
     }
 
     /// A load has ended, and `--watch` will make another. The store forgets what should be read
-    /// anew, renews what it holds, and returns when that is next due.
-    fn pause(&mut self, fetcher: &mut Fetcher) -> Option<SystemTime>;
+    /// anew.
+    fn pause(&mut self, _fetcher: &mut Fetcher) {}
 
-    /// The last load has ended. The store gives back what it holds, such as a login's token.
+    /// The last load has ended. The store releases what the command does not need, such as a
+    /// login's token.
     fn close(&mut self, _fetcher: &mut Fetcher) {}
 
     /// For a store whose kind has a [`KeyService`].

@@ -1,4 +1,4 @@
-//! A store's options. Each is a flag, and a key of the same name in `envx.yaml`.
+//! A store's options. Most are a flag, and a key of the same name in `envx.yaml`.
 
 use std::any::Any;
 use std::ffi::OsStr;
@@ -21,9 +21,29 @@ pub struct StoreOption {
     pub flag_beats_source: bool,
     /// Its flag would do nothing without one of these services or options, if any are listed.
     pub needs: &'static [&'static str],
-    pub is_only_for_writes: bool,
+    pub flagged: Flagged,
     /// An inherited variable that beats the layers, and not the flag.
     pub variable: Option<&'static str>,
+}
+
+/// The commands that have a flag for an option.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flagged {
+    Everywhere,
+    OnWrites,
+    OnReads,
+    /// It is only a key.
+    Nowhere,
+}
+
+impl Flagged {
+    pub fn on_reads(self) -> bool {
+        matches!(self, Self::Everywhere | Self::OnReads)
+    }
+
+    pub fn on_writes(self) -> bool {
+        matches!(self, Self::Everywhere | Self::OnWrites)
+    }
 }
 
 pub type Setting = Arc<dyn Any + Send + Sync>;
@@ -60,7 +80,7 @@ impl StoreOption {
             beside: &[],
             flag_beats_source: false,
             needs: &[],
-            is_only_for_writes: false,
+            flagged: Flagged::Everywhere,
             variable: None,
         }
     }

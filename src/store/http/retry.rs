@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Reply;
-use crate::sys;
+use crate::support::clock;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
@@ -53,7 +53,5 @@ impl Retry {
 
 /// Cut by up to half, at random, so that clients which failed together do not return together.
 pub fn jittered(pause: Duration) -> Duration {
-    let mut jitter = [0];
-    let _ = sys::fill_random(&mut jitter);
-    pause.mul_f32(1.0 - f32::from(jitter[0]) / 510.0)
+    clock::part_of(pause, 0.5..1.0)
 }

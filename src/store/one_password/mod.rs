@@ -1,7 +1,6 @@
 //! 1Password, through one run of `op inject` for all references.
 
 use std::path::Path;
-use std::time::SystemTime;
 
 use memchr::memmem;
 
@@ -73,9 +72,8 @@ impl Store for OnePassword {
         self.batches.close()
     }
 
-    fn pause(&mut self, _: &mut Fetcher) -> Option<SystemTime> {
+    fn pause(&mut self, _: &mut Fetcher) {
         self.batches.clear();
-        None
     }
 }
 

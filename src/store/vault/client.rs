@@ -1,6 +1,6 @@
 //! Requests to one Vault, as one identity. The threads of several calls share it.
 
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use super::kv::Mount;
 use super::session::{Credential, Session};
@@ -10,6 +10,7 @@ use crate::fetch::Locator;
 use crate::job::Deadline;
 use crate::problem::Problem;
 use crate::store::http::{self, Method, Repeat, Reply, Request};
+use crate::sys;
 use crate::variable::Value;
 
 pub struct Client {
@@ -79,14 +80,39 @@ impl Client {
         let request = self.request(method, path, body)?;
         let token = self.token(deadline)?;
         let reply = self.send(request.clone(), token.as_ref(), deadline)?;
-        if let Credential::Token(Some(_)) = self.credential {
-            self.own_token_is_replaced
-                .get_or_init(|| self.has_its_token_replaced(&reply, deadline));
-        }
-        if reply.status == 403 && token.is_some_and(|token| self.has_lost(&token, deadline)) {
+        if self.must_log_in_again(&reply, token.as_ref(), deadline) {
             return self.send(request, self.token(deadline)?.as_ref(), deadline);
         }
         Ok(reply)
+    }
+
+    /// Call it with each `reply` to a read or a write that carried `token`.
+    pub fn must_log_in_again(
+        &self,
+        reply: &Reply,
+        token: Option<&Token>,
+        deadline: &Deadline,
+    ) -> bool {
+        if let Credential::Token(Some(_)) = self.credential {
+            self.own_token_is_replaced
+                .get_or_init(|| self.has_its_token_replaced(reply, deadline));
+        }
+        reply.status == 403 && token.is_some_and(|token| self.has_lost(token, deadline))
+    }
+
+    /// For a login or a lease. A caching proxy gives equal requests one reply, and each run would
+    /// then revoke it under the others.
+    pub fn unique_request(
+        &self,
+        method: Method,
+        path: &str,
+        body: Body,
+    ) -> Result<Request, Problem> {
+        let nonce = sys::random_token()
+            .map_err(|error| Problem::system("cannot get random bytes", error))?;
+        let mut request = self.request(method, path, body)?;
+        request.repeat = Repeat::Unsafe;
+        Ok(request.header("x-envx-nonce", nonce))
     }
 
     /// `path` follows `/v1/`, and is encoded already.
@@ -126,8 +152,4 @@ impl Client {
 fn with_credential(value: &Value) -> [Value; 2] {
     let last_word = value.expose().rsplit(|byte| *byte == b' ').next();
     [value.clone(), Value::new(last_word.unwrap_or_default())]
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

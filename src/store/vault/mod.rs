@@ -1,34 +1,34 @@
 //! HashiCorp Vault and OpenBao.
 
 mod client;
+mod grant;
 mod kv;
+mod lease;
 mod login;
 mod refusal;
 mod session;
 mod settings;
+mod term;
 mod transit;
 
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
 
 use super::aws::Aws;
 use super::http::Url;
 use super::{Destination, KeyKeeper, Place, Query, Scope, Store, StoreKind};
 use crate::fetch::{Fetcher, Lookalike};
-use crate::job::{Call, Unread};
+use crate::job::{Hold, Unread};
 use crate::problem::Problem;
 use crate::variable::Name;
 use client::Client;
+use lease::{Leased, Leases};
 use login::{Login, Method};
 use session::Credential;
 use settings::Settings;
 
-const PATIENCE_FOR_UPKEEP: Duration = Duration::from_secs(5);
-const PATIENCE_AFTER_CTRL_C: Duration = Duration::from_millis(250);
-
 pub static KIND: StoreKind = StoreKind {
-    services: &[&kv::SECRETS],
-    options: &[&login::LOGIN, &login::MOUNT],
+    services: &[&kv::SECRETS, &lease::LEASES],
+    options: &[&login::LOGIN, &login::MOUNT, &lease::PARAMETERS],
     key_service: Some(&transit::KEYS),
     companions: None,
     credentials: &[
@@ -44,6 +44,7 @@ pub static KIND: StoreKind = StoreKind {
         Box::new(Vault {
             settings: Settings(inherited),
             clients: Vec::new(),
+            leases: Leases::default(),
             aws: Aws::new(inherited),
         })
     },
@@ -53,6 +54,7 @@ struct Vault {
     settings: Settings,
     /// One for each server and proof of identity, oldest first.
     clients: Vec<Arc<Client>>,
+    leases: Leases,
     /// For the `aws` method of login.
     aws: Aws,
 }
@@ -89,7 +91,11 @@ impl Store for Vault {
             login,
         };
         let destination = self.destination(&route, query.scope, fetcher)?;
-        Ok(Box::new(kv::Kv::new(self, route, destination, query)?))
+        Ok(if *query.address().service == lease::LEASES {
+            Box::new(Leased::new(self, route, destination, query)?)
+        } else {
+            Box::new(kv::Kv::new(self, route, destination, query)?)
+        })
     }
 
     fn begin(&mut self, scope: Scope, fetcher: &mut Fetcher) {
@@ -97,39 +103,27 @@ impl Store for Vault {
     }
 
     /// A login's token is kept, since its proof may have been good for one use.
-    fn pause(&mut self, fetcher: &mut Fetcher) -> Option<SystemTime> {
+    fn pause(&mut self, fetcher: &mut Fetcher) {
         self.note_replaced_token(fetcher);
-        let mut kept = Vec::<Arc<Client>>::new();
-        for client in self
-            .clients
-            .drain(..)
-            .rev()
-            .filter(|client| client.route.login.is_some())
-        {
-            // A newer proof has taken its place.
+        let (mut kept, mut superseded) = (Vec::<Arc<Client>>::new(), Vec::new());
+        let clients = self.clients.drain(..).rev();
+        for client in clients.filter(|client| client.route.login.is_some()) {
             if kept.iter().any(|newer| newer.route == client.route) {
-                log_out(client, fetcher);
-                continue;
+                superseded.push(client);
+            } else {
+                client.pause();
+                kept.push(client);
             }
-            client.pause();
-            if client.renewal().is_some_and(|due| due <= SystemTime::now()) {
-                renew(client.clone(), fetcher);
-            }
-            kept.push(client);
         }
+        log_out(superseded, fetcher);
         self.clients = kept;
+        self.leases.pause();
         self.aws.pause(fetcher);
-        self.clients
-            .iter()
-            .filter_map(|client| client.renewal())
-            .min()
     }
 
     fn close(&mut self, fetcher: &mut Fetcher) {
         self.note_replaced_token(fetcher);
-        self.clients
-            .drain(..)
-            .for_each(|client| log_out(client, fetcher));
+        log_out(std::mem::take(&mut self.clients), fetcher);
     }
 
     fn key_keeper(&mut self) -> Option<&mut dyn KeyKeeper> {
@@ -213,46 +207,17 @@ impl Vault {
         }
         let client = Arc::new(client);
         if route.login.is_some() {
-            fetcher
-                .runner
-                .on_interruption(logout_call(client.clone(), PATIENCE_AFTER_CTRL_C));
+            fetcher.holdings.add(client.clone())?;
         }
         self.clients.push(client.clone());
         Ok(client)
     }
 }
 
-fn logout_call(client: Arc<Client>, patience: Duration) -> Call {
-    Call::new(
-        "Vault to revoke envx's token",
-        &[b"vault logout"],
-        patience,
-        move |deadline| client.log_out(deadline).map(|()| None),
-    )
-}
-
-fn log_out(client: Arc<Client>, fetcher: &mut Fetcher) {
-    if client.may_be_logged_in()
-        && let Err(problem) = fetcher
-            .runner
-            .run_afresh(&logout_call(client, PATIENCE_FOR_UPKEEP).into())
-    {
-        fetcher.note(Problem::into_note(problem).reworded(|cause| {
-            format!("envx's Vault token was not revoked, and lasts until it expires: {cause}")
-        }));
+/// A token that owns a lease lives on with that.
+fn log_out(clients: Vec<Arc<Client>>, fetcher: &mut Fetcher) {
+    let holds: Vec<_> = clients.into_iter().map(|client| client as Hold).collect();
+    for note in fetcher.holdings.release(&holds) {
+        fetcher.note(note);
     }
-}
-
-fn renew(client: Arc<Client>, fetcher: &mut Fetcher) {
-    let call = Call::new(
-        "Vault to renew envx's token",
-        &[b"vault renewal"],
-        PATIENCE_FOR_UPKEEP,
-        move |deadline| {
-            client.renew(deadline);
-            Ok(None)
-        },
-    );
-    // The next read says what is wrong, if the token is lost meanwhile.
-    let _ = fetcher.runner.run_afresh(&call.into());
 }

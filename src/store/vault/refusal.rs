@@ -65,7 +65,7 @@ impl Client {
             Some(holder) => {
                 Problem::new(format!("permission denied to {holder}, with {origin}")).hint(needed)
             }
-            None if words(reply).contains("invalid token") => Problem::new(format!(
+            None if is_for_a_dead_token(reply) => Problem::new(format!(
                 "permission denied: {origin} has expired, or is invalid"
             ))
             .hint(LOG_IN),
@@ -107,6 +107,21 @@ pub fn errors(reply: &Reply) -> Option<Vec<String>> {
 
 pub fn words(reply: &Reply) -> String {
     reply.quote(&errors(reply).unwrap_or_default().join("; "))
+}
+
+pub fn is_for_a_dead_token(reply: &Reply) -> bool {
+    words(reply).contains("invalid token")
+}
+
+/// Vault's own yes or no. An error is trouble that may pass.
+pub fn answered(reply: Result<Reply, Problem>) -> Result<Reply, Problem> {
+    let reply = reply?;
+    let is_refusal = matches!(reply.status, 400..=405) && errors(&reply).is_some();
+    if reply.is_success() || is_refusal {
+        Ok(reply)
+    } else {
+        Err(failure(&reply))
+    }
 }
 
 fn is_sealed(reply: &Reply) -> bool {

@@ -1,20 +1,22 @@
 //! The token that a client's requests carry: the user's own, or one from a login.
 
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use super::client::{Body, Client, lock};
+use super::client::{Body, Client};
+use super::grant::Grant;
 use super::login::{Login, Proof};
 use super::refusal::{errors, failure, words};
 use super::settings::Token;
+use super::term::Term;
 use crate::fetch::Locator;
-use crate::format::tree::Node;
-use crate::job::Deadline;
+use crate::job::{Deadline, Holding};
 use crate::problem::Problem;
-use crate::store::http::{self, Method, Repeat, Reply};
-use crate::sys;
+use crate::store::http::{self, Method, Reply};
+use crate::support::lock;
 use crate::variable::Value;
 
-const SHORTEST_WORTH_RENEWING: Duration = Duration::from_millis(500);
+const PATIENCE_AFTER_CTRL_C: Duration = Duration::from_millis(250);
 
 #[derive(Clone)]
 pub enum Credential {
@@ -37,77 +39,76 @@ impl Credential {
 pub enum Session {
     #[default]
     NotLoggedIn,
-    LoggedIn(Grant),
+    LoggedIn {
+        grant: Arc<Grant>,
+        /// An earlier load made it, so it may have been revoked or used up since.
+        is_old: bool,
+    },
     /// The next load may try again, and this one does not: the secret may be good for one use.
     Failed(Problem),
     /// This proof is never sent again. Vault locks a whole AppRole after five refusals.
     Refused(Problem),
 }
 
-pub struct Grant {
-    token: Token,
-    can_be_revoked: bool,
-    /// `None` if it lasts for ever.
-    lease: Option<Lease>,
-    /// An earlier load made it, so it may have been revoked or used up since.
-    is_old: bool,
-}
-
-#[derive(Clone, Copy)]
-struct Lease {
-    end: SystemTime,
-    /// `None` if it cannot be made longer.
-    renewal: Option<SystemTime>,
-}
-
-impl Lease {
-    /// From the `auth` of a login or a renewal.
-    fn granted(auth: &Node) -> Option<Self> {
-        let seconds: u32 = auth
-            .text_at("lease_duration")?
-            .parse()
-            .ok()
-            .filter(|seconds| *seconds > 0)?;
-        let lease = Self {
-            end: SystemTime::now() + Duration::from_secs(seconds.into()),
-            renewal: None,
-        };
-        Some(if auth.text_at("renewable") == Some("true") {
-            lease.with_next_renewal()
-        } else {
-            lease
-        })
-    }
-
-    /// Half way to its end, which leaves time to try again.
-    fn with_next_renewal(self) -> Self {
-        let left = self
-            .end
-            .duration_since(SystemTime::now())
-            .unwrap_or_default();
-        Self {
-            renewal: (left > SHORTEST_WORTH_RENEWING).then(|| self.end - left / 2),
-            ..self
-        }
-    }
-}
-
 impl Client {
     pub fn token(&self, deadline: &Deadline) -> Result<Option<Token>, Problem> {
+        match &self.credential {
+            Credential::Token(token) => Ok(token.clone()),
+            Credential::Login(login, proof) => {
+                let grant = self.grant_in(&mut lock(&self.session), login, proof, deadline)?;
+                Ok(grant.token.clone())
+            }
+        }
+    }
+
+    /// For a lease, which must let go of it. An old token that will not last for `length` is
+    /// replaced by a new login.
+    pub fn shared_grant(
+        &self,
+        length: Duration,
+        deadline: &Deadline,
+    ) -> Result<Arc<Grant>, Problem> {
         let (login, proof) = match &self.credential {
-            Credential::Token(token) => return Ok(token.clone()),
+            Credential::Token(token) => return Ok(Arc::new(Grant::of_the_user(token.clone()))),
             Credential::Login(login, proof) => (login, proof),
         };
+        let is_too_short = |term: Term| {
+            term.is_running_out()
+                || term.renewal.is_none() && term.replacement <= SystemTime::now() + length
+        };
         let mut session = lock(&self.session);
-        if let Session::NotLoggedIn = *session {
-            *session = self
-                .log_in(login, proof, deadline)
-                .unwrap_or_else(Session::Failed);
+        if let Session::LoggedIn {
+            grant,
+            is_old: true,
+        } = &*session
+            && grant.term().is_some_and(is_too_short)
+        {
+            // It is about to expire, if this fails.
+            let _ = grant.let_go(self, deadline);
+            *session = Session::NotLoggedIn;
         }
-        match &*session {
-            Session::LoggedIn(grant) => Ok(Some(grant.token.clone())),
-            Session::NotLoggedIn => Ok(None),
-            Session::Failed(problem) | Session::Refused(problem) => Err(problem.clone()),
+        let grant = self.grant_in(&mut session, login, proof, deadline)?;
+        grant.share();
+        Ok(grant)
+    }
+
+    fn grant_in(
+        &self,
+        session: &mut Session,
+        login: &Login,
+        proof: &Proof,
+        deadline: &Deadline,
+    ) -> Result<Arc<Grant>, Problem> {
+        loop {
+            match session {
+                Session::LoggedIn { grant, .. } => return Ok(grant.clone()),
+                Session::Failed(problem) | Session::Refused(problem) => return Err(problem.clone()),
+                Session::NotLoggedIn => {
+                    *session = self
+                        .log_in(login, proof, deadline)
+                        .unwrap_or_else(Session::Failed)
+                }
+            }
         }
     }
 
@@ -122,12 +123,9 @@ impl Client {
             "auth/{}/login",
             http::encode_path(login.mount.trim_matches('/'))
         );
-        let mut request = self.request(Method::POST, &path, Body(&body, &secrets))?;
-        request.repeat = Repeat::Unsafe;
-        // A caching proxy gives equal requests one token, which each would revoke under the others.
-        let nonce = sys::random_token()
-            .map_err(|error| Problem::system("cannot get random bytes", error))?;
-        let reply = self.send(request.header("x-envx-login", nonce), None, deadline)?;
+        let request = self.unique_request(Method::POST, &path, Body(&body, &secrets))?;
+        let start = SystemTime::now();
+        let reply = self.send(request, None, deadline)?;
         if matches!(reply.status, 400..=404 | 500) && errors(&reply).is_some() {
             let problem = Problem::new(format!("{} was denied: {}", login.title(), words(&reply)));
             let problem = problem.hint(login.advice(self.settings));
@@ -152,15 +150,14 @@ impl Client {
         let json = reply.json()?;
         let auth = json.get("auth").ok_or_else(|| reply.unexpected())?;
         let text = auth.text_at("client_token").filter(|text| !text.is_empty());
-        Ok(Session::LoggedIn(Grant {
-            token: Token {
-                text: Value::new(text.ok_or_else(|| reply.unexpected())?),
-                origin: login.title(),
-            },
-            can_be_revoked: auth.text_at("token_type") != Some("batch"),
-            lease: Lease::granted(auth),
+        let token = Token {
+            text: Value::new(text.ok_or_else(|| reply.unexpected())?),
+            origin: login.title(),
+        };
+        Ok(Session::LoggedIn {
+            grant: Arc::new(Grant::of_login(token, auth, start)),
             is_old: false,
-        }))
+        })
     }
 
     /// A Vault Proxy marks its replies with `x-cache`. The test is a token that cannot be valid, since the
@@ -183,13 +180,17 @@ impl Client {
 
     /// After a denial: whether `token` was from an earlier load and has died since. If so, the next
     /// request logs in again.
-    pub fn has_lost(&self, token: &Token, deadline: &Deadline) -> bool {
+    pub(super) fn has_lost(&self, token: &Token, deadline: &Deadline) -> bool {
         let mut session = lock(&self.session);
         match &*session {
             // Another thread has found that out.
-            Session::LoggedIn(grant) if grant.token.text != token.text => true,
+            Session::LoggedIn { grant, .. }
+                if grant.token.iter().any(|own| own.text != token.text) =>
+            {
+                true
+            }
             Session::NotLoggedIn => self.route.login.is_some(),
-            Session::LoggedIn(Grant { is_old: true, .. }) => {
+            Session::LoggedIn { is_old: true, .. } => {
                 let reply = self.look_up(token, deadline);
                 let is_dead = reply.is_ok_and(|reply| reply.status == 403);
                 if is_dead {
@@ -207,7 +208,7 @@ impl Client {
             mounts.clear();
         }
         match self.session.try_lock().as_deref_mut() {
-            Ok(Session::LoggedIn(grant)) => grant.is_old = true,
+            Ok(Session::LoggedIn { is_old, .. }) => *is_old = true,
             Ok(Session::Refused(problem)) => {
                 *problem = problem.clone().hint(
                     "envx does not send a refused proof again; change the proof, or restart envx",
@@ -218,54 +219,44 @@ impl Client {
         }
     }
 
-    pub fn renewal(&self) -> Option<SystemTime> {
+    /// `None` while a login is under way too.
+    fn grant(&self) -> Option<Arc<Grant>> {
         match &*self.session.try_lock().ok()? {
-            Session::LoggedIn(grant) => grant.lease?.renewal,
+            Session::LoggedIn { grant, .. } => Some(grant.clone()),
             _ => None,
         }
     }
+}
 
-    /// If it fails, it is due again a little later. A token that ends is replaced by a new login.
-    pub fn renew(&self, deadline: &Deadline) {
-        let Session::LoggedIn(grant) = &mut *lock(&self.session) else {
-            return;
-        };
-        let request = self.request(Method::POST, "auth/token/renew-self", Body::default());
-        let reply = request.and_then(|request| self.send(request, Some(&grant.token), deadline));
-        let json = reply
-            .ok()
-            .filter(Reply::is_success)
-            .and_then(|reply| reply.json().ok());
-        let renewed = json
-            .as_ref()
-            .and_then(|json| Lease::granted(json.get("auth")?));
-        grant.lease = renewed.or(grant.lease.map(Lease::with_next_renewal));
+/// A login. A token that ends all the same is replaced by a new login, at the next read.
+impl Holding for Client {
+    fn due(&self) -> Option<SystemTime> {
+        self.grant()?.due()
     }
 
-    /// Whether a login has been made, or is under way.
-    pub fn may_be_logged_in(&self) -> bool {
-        self.session
-            .try_lock()
-            .map_or(true, |session| matches!(*session, Session::LoggedIn(_)))
+    fn tend(&self, deadline: &Deadline) -> Result<(), Problem> {
+        self.grant()
+            .iter()
+            .for_each(|grant| grant.tend(self, deadline));
+        Ok(())
     }
 
-    pub fn log_out(&self, deadline: &Deadline) -> Result<(), Problem> {
+    fn release(&self, deadline: &Deadline) -> Result<(), Problem> {
         let ended = Session::Refused(Problem::new("the login has ended"));
-        let Session::LoggedIn(Grant {
-            token,
-            can_be_revoked: true,
-            ..
-        }) = std::mem::replace(&mut *lock(&self.session), ended)
-        else {
-            return Ok(());
-        };
-        let request = self.request(Method::POST, "auth/token/revoke-self", Body::default())?;
-        let reply = self.send(request, Some(&token), deadline)?;
-        // A token with no uses left has revoked itself.
-        if reply.is_success() || words(&reply).contains("invalid token") {
-            Ok(())
-        } else {
-            Err(failure(&reply))
+        let mut session = lock(&self.session);
+        match std::mem::replace(&mut *session, ended) {
+            Session::LoggedIn { grant, .. } => grant.let_go(self, deadline),
+            _ => Ok(()),
         }
+    }
+
+    fn unreleased(&self, cause: Problem) -> Problem {
+        cause.into_note().reworded(|cause| {
+            format!("envx's Vault token was not revoked, and lasts until it expires: {cause}")
+        })
+    }
+
+    fn patience_after_a_signal(&self) -> Duration {
+        PATIENCE_AFTER_CTRL_C
     }
 }

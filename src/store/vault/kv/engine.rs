@@ -8,8 +8,9 @@ use crate::format::tree::Node;
 use crate::job::Deadline;
 use crate::problem::{Problem, printable};
 use crate::store::http::{Method, Reply, encode_path, jittered};
-use crate::store::vault::client::{Body, Client, lock};
+use crate::store::vault::client::{Body, Client};
 use crate::store::vault::refusal::{errors, words};
+use crate::support::lock;
 use crate::variable::Value;
 
 /// How often a write starts again because another writer came first.
@@ -248,8 +249,7 @@ impl Client {
                 "this path is not in a KV mount, but in one of the type `{}`",
                 reply.quote(engine)
             );
-            return Err(Problem::new(cause)
-                .hint("read other engines with --from-command and the `vault` program"));
+            return Err(Problem::new(cause).hint("read other engines with --vault-lease"));
         }
         let mount = data
             .text_at("path")

@@ -15,7 +15,7 @@ pub use proof::{GITHUB_TOKEN, Proof};
 
 pub static LOGIN: StoreOption = StoreOption {
     is_in_layers: true,
-    beside: &["vault"],
+    beside: &["vault", "vault-lease"],
     ..StoreOption::new(
         "vault-login",
         Operand::Custom {
