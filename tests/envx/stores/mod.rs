@@ -7,6 +7,7 @@ mod aws_config;
 mod cache;
 mod conformance;
 mod faults;
+mod leases;
 mod parameters;
 mod references;
 mod session;

@@ -1,6 +1,7 @@
 //! A scratch directory, and real processes that run in it.
 
 mod job;
+pub mod leasing;
 mod reader;
 pub mod server;
 mod terminal;

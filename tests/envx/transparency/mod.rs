@@ -6,6 +6,12 @@ mod signals;
 mod streams;
 mod terminals;
 
+use std::sync::LazyLock;
+
+use crate::support::leasing::{AN_HOUR, LeasingVault, OWN_TOKEN};
+
+static VAULT: LazyLock<LeasingVault> = LazyLock::new(|| LeasingVault::start(AN_HOUR));
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Bare,
@@ -13,6 +19,7 @@ pub enum Mode {
     Supervise,
     Group,
     Mask,
+    Lease,
 }
 
 impl std::fmt::Display for Mode {
@@ -23,6 +30,7 @@ impl std::fmt::Display for Mode {
             Self::Supervise => "envx exec --supervise -e A=1 --",
             Self::Group => "envx exec --group -e A=1 --",
             Self::Mask => "envx exec --mask -e S=some-long-secret --secret S --",
+Self::Lease => return write!(out, "env VAULT_ADDR={} VAULT_TOKEN={OWN_TOKEN} envx exec --vault-lease db/creds/app --", VAULT.server.url),
         })
     }
 }
@@ -30,7 +38,7 @@ impl std::fmt::Display for Mode {
 /// Makes a test of each scenario in each of the modes, which default to all.
 macro_rules! in_modes {
     ($($scenario:ident),+ $(,)?) => {
-        $(in_modes!($scenario: bare = Bare, exec = Exec, supervise = Supervise, group = Group, mask = Mask);)+
+        $(in_modes!($scenario: bare = Bare, exec = Exec, supervise = Supervise, group = Group, mask = Mask, lease = Lease);)+
     };
     ($scenario:ident: $($test:ident = $mode:ident),+) => {
         mod $scenario {

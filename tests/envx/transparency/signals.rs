@@ -16,7 +16,7 @@ in_modes!(
     stop_and_continue,
     job_continued_once
 );
-in_modes!(direct_signal_spares_workers: bare = Bare, exec = Exec, supervise = Supervise, mask = Mask);
+in_modes!(direct_signal_spares_workers: bare = Bare, exec = Exec, supervise = Supervise, mask = Mask, lease = Lease);
 in_modes!(group_signal_once: bare = Bare, exec = Exec, group = Group);
 #[cfg(all(target_os = "linux", not(feature = "portable")))]
 in_modes!(
