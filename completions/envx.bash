@@ -722,7 +722,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__exec)
-            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
+            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --reload-signal --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1126,6 +1126,13 @@ _envx() {
                     return 0
                     ;;
                 --watch-interval)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --reload-signal)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace

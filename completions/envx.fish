@@ -84,6 +84,7 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l kill-after -d 'Time b
 complete -c envx -n "__fish_envx_using_subcommand exec" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l remap-exit -d 'Exit with 0 for this status, or for death by the signal that it stands for (143 is TERM)' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l watch-interval -d 'How often --watch looks [default: 500ms for files, 1m for commands and stores]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l reload-signal -d 'Watch, and if only --as-file values change, replace the files and send this in place of a restart; 0 sends nothing' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l as-file -d 'Pass NAME in a private file, with its path in NAME_FILE (or VAR)' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l user -d 'Read the sources as the caller, then run as this user; names or numbers' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l chroot -d 'Run with this directory as the root; sources and accounts are read first' -r -f -a "(__fish_complete_directories)"
@@ -158,6 +159,7 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l kill-after -d 'Time be
 complete -c envx -n "__fish_envx_using_subcommand run" -l rewrite-signal -d 'Pass one signal on as another, as in TERM:QUIT; TO may be 0 to drop it' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l remap-exit -d 'Exit with 0 for this status, or for death by the signal that it stands for (143 is TERM)' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l watch-interval -d 'How often --watch looks [default: 500ms for files, 1m for commands and stores]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l reload-signal -d 'Watch, and if only --as-file values change, replace the files and send this in place of a restart; 0 sends nothing' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l as-file -d 'Pass NAME in a private file, with its path in NAME_FILE (or VAR)' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l user -d 'Read the sources as the caller, then run as this user; names or numbers' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l chroot -d 'Run with this directory as the root; sources and accounts are read first' -r -f -a "(__fish_complete_directories)"

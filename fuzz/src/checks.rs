@@ -235,7 +235,7 @@ pub fn pieces(forms: &Forms, text: &[u8], write_sizes: impl Iterator<Item = usiz
 
 fn masked(forms: &Forms, text: &[u8], mut write_sizes: impl Iterator<Item = usize>) -> Vec<u8> {
     let patterns = Patterns::new(forms.clone()).unwrap();
-    let (mut masker, mut output, mut rest) = (Masker::new(&patterns), Vec::new(), text);
+    let (mut masker, mut output, mut rest) = (Masker::new(patterns.into()), Vec::new(), text);
     while !rest.is_empty() {
         let (write, later) =
             rest.split_at(write_sizes.next().unwrap_or(rest.len()).min(rest.len()));

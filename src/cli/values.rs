@@ -68,17 +68,23 @@ pub fn status(text: &str) -> Result<u8, Problem> {
     or_expected(text.parse().ok(), "a number from 0 to 255")
 }
 
+fn signal(name: &str) -> Result<Signal, Problem> {
+    Signal::from_name(name).ok_or_else(|| Problem::new("there is no such signal"))
+}
+
+pub fn signal_or_none(name: &str) -> Result<Option<Signal>, Problem> {
+    (name != "0").then(|| signal(name)).transpose()
+}
+
 pub fn rewrite(text: &str) -> Result<Rewrite, Problem> {
     let (from, to) = or_expected(text.split_once(':'), "two signals, as in TERM:QUIT")?;
-    let signal =
-        |name| Signal::from_name(name).ok_or_else(|| Problem::new("there is no such signal"));
     let from = signal(from)?;
     if !from.is_catchable() {
         return Err(Problem::new(format!("{from} cannot be caught")));
     }
     Ok(Rewrite {
         from,
-        to: if to == "0" { None } else { Some(signal(to)?) },
+        to: signal_or_none(to)?,
     })
 }
 

@@ -8,7 +8,7 @@ use crate::cli::{ExecArgs, RunOptions};
 use crate::environment::Inherited;
 use crate::fetch::Usage;
 use crate::job::{Attendance, OnFailure};
-use crate::load::Loader;
+use crate::load::{Loader, notes};
 use crate::plan::{Purpose, Request};
 use crate::problem::{Problem, Problems};
 use crate::run::launch;
@@ -49,14 +49,28 @@ pub fn run(
     request.plan.purpose = Purpose::Command;
     let mut loader = Loader::new(request, inherited)?;
     loader.is_watching = options.watch;
-    let (launch, warnings) = prepare(&mut loader, &invocation.state, OnFailure::CancelTheRest)?;
+    let can_reload = options
+        .supervision
+        .as_ref()
+        .is_some_and(|options| options.reloading.is_some());
+    let (launch, warnings) = prepare(
+        &mut loader,
+        &invocation.state,
+        can_reload,
+        OnFailure::CancelTheRest,
+    )?;
     loader.warnings().print(&warnings);
     let holdings = loader.resources.fetcher.holdings.clone();
     // Without a watcher this drops the loader, which wipes the keys that it held.
-    let watcher = options
-        .watch
-        .then_some(loader)
-        .map(|loader| watcher(loader, invocation.clone(), &launch, options.watch_interval));
+    let watcher = options.watch.then_some(loader).map(|loader| {
+        watcher(
+            loader,
+            invocation.clone(),
+            &launch,
+            options.watch_interval,
+            can_reload,
+        )
+    });
 
     let needs_a_parent = options.supervision.is_some()
         || options.watch
@@ -116,9 +130,17 @@ fn invocation(
     })
 }
 
-fn prepare(loader: &mut Loader, state: &ProcessState, on_failure: OnFailure) -> Reloaded {
-    let loaded = loader.try_load(on_failure);
-    Problems(loaded.errors).or(())?;
+fn prepare(
+    loader: &mut Loader,
+    state: &ProcessState,
+    can_reload: bool,
+    on_failure: OnFailure,
+) -> Reloaded {
+    let mut loaded = loader.try_load(on_failure);
+    Problems(std::mem::take(&mut loaded.errors)).or(())?;
+    if can_reload {
+        loaded.warnings.extend(notes::on_reloading(&loaded));
+    }
     if state.root.is_some() && !loaded.handling.as_files.is_empty() {
         let problem = Problem::new(
             "--as-file cannot go with --chroot: the file would lie outside the new root",
@@ -141,6 +163,7 @@ fn watcher(
     invocation: Invocation,
     launch: &Launch,
     interval: Option<Duration>,
+    can_reload: bool,
 ) -> Watcher {
     let command_interval = interval.unwrap_or(COMMAND_INTERVAL);
     let state = invocation.state.clone();
@@ -154,7 +177,7 @@ fn watcher(
             Look::Confirming => {}
         }
         (
-            prepare(&mut loader, &state, OnFailure::KeepGoing),
+            prepare(&mut loader, &state, can_reload, OnFailure::KeepGoing),
             loader.resources.fetcher.next_expiry,
         )
     };
@@ -163,6 +186,7 @@ fn watcher(
         launch.clone(),
         interval.unwrap_or(FILE_INTERVAL),
         first_renewal,
+        can_reload,
         Box::new(reload),
     )
 }

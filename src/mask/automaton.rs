@@ -215,6 +215,19 @@ impl Automaton {
         }
     }
 
+    /// The bytes that lead from the root to `state`.
+    pub fn spelling(&self, state: State) -> Vec<u8> {
+        let (mut id, mut backwards) = (state.id, Vec::new());
+        while id != ROOT {
+            let first = self.runs_from(id)[0].first;
+            backwards.extend(self.bytes[first as usize..=id as usize].iter().rev());
+            let fork = self.forks.iter().find(|fork| fork.child == first);
+            id = fork.map_or(ROOT, |fork| fork.parent);
+        }
+        backwards.reverse();
+        backwards
+    }
+
     /// The longest pattern that ends here.
     #[inline(always)]
     pub fn longest_match(&self, state: State) -> Option<Match> {

@@ -18,6 +18,7 @@ mod unwritten;
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::rc::Rc;
 
 pub use finder::Finder;
 use patterns::Cursor;
@@ -29,8 +30,8 @@ pub const STARS: &[u8] = b"***";
 const RELEASED_AT_ONCE: u64 = 8;
 
 /// Positions count the bytes of text, without styles, from the start of the stream.
-pub struct Masker<'a> {
-    patterns: &'a Patterns,
+pub struct Masker {
+    patterns: Rc<Patterns>,
     cursor: Cursor,
     /// How much text has been scanned.
     end: u64,
@@ -45,8 +46,8 @@ pub struct Masker<'a> {
     starred_until: u64,
 }
 
-impl<'a> Masker<'a> {
-    pub fn new(patterns: &'a Patterns) -> Self {
+impl Masker {
+    pub fn new(patterns: Rc<Patterns>) -> Self {
         Self {
             patterns,
             cursor: Cursor::default(),
@@ -57,6 +58,12 @@ impl<'a> Masker<'a> {
             found: VecDeque::new(),
             starred_until: 0,
         }
+    }
+
+    /// From here on it looks for these instead.
+    pub fn switch_to(&mut self, patterns: Rc<Patterns>) {
+        patterns.take_over(&mut self.cursor, &self.patterns);
+        self.patterns = patterns;
     }
 
     /// Appends to `out` all that no later byte can change.

@@ -76,6 +76,14 @@ impl Patterns {
         })
     }
 
+    /// Lets a cursor of `former` go on here, even in the middle of a secret.
+    pub(super) fn take_over(&self, cursor: &mut Cursor, former: &Self) {
+        let begun = former.automaton.spelling(cursor.state).into_iter();
+        cursor.state = begun.fold(State::default(), |state, byte| {
+            self.automaton.next(state, byte)
+        });
+    }
+
     pub(super) fn is_under_half(&self, cursor: &Cursor) -> bool {
         let shortest = self.automaton.shortest_ahead(cursor.state);
         shortest.is_none_or(|length| cursor.depth() < length as usize / 2)

@@ -34,6 +34,7 @@ mod process_state;
 mod project;
 mod properties;
 #[cfg(target_os = "linux")]
+mod reload;
 mod root;
 mod scan;
 mod schema;

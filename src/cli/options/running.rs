@@ -9,7 +9,7 @@ use super::{Declared, Group, bytes, switch, text, valued};
 use crate::cli::values;
 use crate::plan::AsFile;
 use crate::run::state::ProcessState;
-use crate::run::supervise::{Scope, Supervision};
+use crate::run::supervise::{Reloading, Scope, Supervision};
 
 #[derive(Default)]
 pub struct RunOptions {
@@ -106,6 +106,17 @@ pub const SUPERVISING: Group = Group {
             "How often --watch looks [default: 500ms for files, 1m for commands and stores]",
             |options, time| {
                 options.run.watch_interval = Some(values::interval(time)?);
+                Ok(())
+            },
+        ),
+        valued(
+            "reload-signal",
+            Text("SIGNAL"),
+            "Watch, and if only --as-file values change, replace the files and send this in place of a restart; 0 sends nothing",
+            |options, name| {
+                let signal = values::signal_or_none(text(name)?)?;
+                options.run.supervised().reloading = Some(Reloading { signal });
+                options.run.watch = true;
                 Ok(())
             },
         ),

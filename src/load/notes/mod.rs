@@ -3,6 +3,7 @@
 mod caller;
 mod logins;
 mod passed_over;
+mod reloading;
 mod values;
 
 use crate::environment::Provenance;
@@ -10,6 +11,7 @@ use crate::format::{Dialect, Entry};
 use crate::plan::{Plan, Step};
 pub use caller::{Contest, contests};
 pub use logins::on_logins;
+pub use reloading::on_reloading;
 pub use values::{on_lost_extensions, on_outdated, on_values, project_as_source};
 
 /// What one step gave.

@@ -59,6 +59,18 @@ impl Launch {
         self.changed_names(other).is_empty()
     }
 
+    /// Those of the changed names that a running command could not be given: all but the files of
+    /// which only the contents differ.
+    pub fn names_needing_a_restart<'a>(&'a self, other: &'a Self) -> BTreeSet<&'a Name> {
+        let place = |launch: &'a Self, name: &Name| {
+            let file = launch.files.iter().find(|file| file.name == *name)?;
+            Some((&file.path_variable, &file.file_name))
+        };
+        let mut names = self.changed_names(other);
+        names.retain(|name| place(self, name).is_none() || place(self, name) != place(other, name));
+        names
+    }
+
     /// The names that one of the two lacks, or has another value for.
     pub fn changed_names<'a>(&'a self, other: &'a Self) -> BTreeSet<&'a Name> {
         fn differing<'a, T: Ord>(first: &'a [T], second: &'a [T]) -> BTreeSet<&'a T> {

@@ -4,15 +4,16 @@
 use std::io;
 use std::os::fd::BorrowedFd;
 use std::os::unix::net::UnixStream;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
-use nix::unistd::Pid;
 
 use super::binary::Content;
 use super::keyboard::Keyboard;
+use super::request::{DONE, Request, WRITE_FAILED};
 use super::screen;
-use crate::mask::{Masker, Patterns};
+use crate::mask::{Masker, Patterns, forms};
 use crate::problem::Problem;
 use crate::support::buffer::ReadBuffer;
 use crate::support::console::{self, Warnings};
@@ -28,43 +29,6 @@ const LONGEST_WHOLE_LINE: usize = 256 << 10;
 const PAUSE: Duration = Duration::from_millis(30);
 const PATIENCE_FOR_AN_ECHO: Duration = Duration::from_millis(100);
 
-/// What the supervisor sends.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Request {
-    /// Write all that the command has written so far, leave the keyboard, and answer.
-    CatchUp,
-    /// Catch up, write the tail that was held back too, and exit.
-    Finish,
-    /// This command has started or gone on, and wants the keyboard. There is no answer.
-    Attend(Pid),
-}
-
-impl Request {
-    pub fn to_bytes(self) -> [u8; 4] {
-        let number = match self {
-            Self::CatchUp => 0,
-            Self::Finish => -1,
-            Self::Attend(command) => command.as_raw(),
-        };
-        number.to_ne_bytes()
-    }
-
-    /// `None` once the supervisor has gone.
-    fn read_from(mut supervisor: &UnixStream) -> Option<Self> {
-        let mut bytes = [0; 4];
-        io::Read::read_exact(&mut supervisor, &mut bytes).ok()?;
-        Some(match i32::from_ne_bytes(bytes) {
-            0 => Self::CatchUp,
-            ..0 => Self::Finish,
-            command => Self::Attend(Pid::from_raw(command)),
-        })
-    }
-}
-
-/// The bytes that the relay sends.
-const CAUGHT_UP: u8 = b'C';
-pub const WRITE_FAILED: u8 = b'F';
-
 /// What the command writes to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Medium {
@@ -76,7 +40,7 @@ pub enum Medium {
 }
 
 pub struct Mask {
-    pub patterns: Patterns,
+    pub patterns: Rc<Patterns>,
     pub warnings: Warnings,
 }
 
@@ -87,7 +51,7 @@ pub struct Copier<'a> {
     /// The most that the sink takes in one piece, whoever else writes to it.
     atomic_size: usize,
     keyboard: Option<Keyboard<'a>>,
-    masker: Masker<'a>,
+    masker: Masker,
     input: ReadBuffer,
     /// Masked, and not yet written.
     output: Vec<u8>,
@@ -118,7 +82,7 @@ impl<'a> Copier<'a> {
         };
         // With room to spare, a read empties the pipe, and so ends where a write did.
         let (masker, input) = (
-            Masker::new(&mask.patterns),
+            Masker::new(mask.patterns.clone()),
             ReadBuffer::new(PIPE_CAPACITY + 1),
         );
         Self {
@@ -209,7 +173,12 @@ impl<'a> Copier<'a> {
                     return Ok(Flow::Ended);
                 }
                 self.keyboard.iter_mut().for_each(Keyboard::leave);
-                let _ = fd::write_all(supervisor, &[CAUGHT_UP]);
+                let _ = fd::write_all(supervisor, &[DONE]);
+            }
+            Some(Request::Learn(secrets)) => {
+                let patterns = Patterns::new(forms::of_all(&secrets)).map_err(io::Error::other)?;
+                self.masker.switch_to(patterns.into());
+                let _ = fd::write_all(supervisor, &[DONE]);
             }
             Some(Request::Finish) => {
                 self.catch_up()?;

@@ -19,6 +19,7 @@ mod copier;
 mod keyboard;
 mod monitor;
 mod process;
+mod request;
 mod screen;
 
 use std::collections::BTreeSet;
@@ -39,10 +40,10 @@ use crate::sys::signal::{Received, Signal};
 use crate::sys::terminal::{self, Pty, Terminal};
 use crate::sys::{platform, startup};
 use crate::variable::Value;
-pub use copier::Request;
 use copier::{Mask, Medium, PIPE_CAPACITY};
 pub use monitor::Monitor;
 use process::Relay;
+pub use request::Request;
 
 const BRIEF_WAIT: Duration = Duration::from_millis(500);
 
@@ -117,7 +118,7 @@ impl Streams {
         if forms.whole.is_empty() {
             return Ok(Default::default());
         }
-        let patterns = Patterns::new(forms)?;
+        let patterns = Patterns::new(forms)?.into();
         Self::open_channels(&Mask { patterns, warnings }, state)
             .map_err(|error| Problem::system("--mask: cannot set up the streams", error))
     }
@@ -152,7 +153,21 @@ impl Streams {
     /// Tells the relays that the command has started or gone on, and may want the keyboard.
     pub fn attend(&mut self, command: Pid) {
         let on_terminals = self.0.iter_mut().filter(|channel| channel.master.is_some());
-        on_terminals.for_each(|channel| channel.relay.ask(Request::Attend(command)));
+        on_terminals.for_each(|channel| channel.relay.ask(&Request::Attend(command)));
+    }
+
+    /// Asks the relays to mask `secrets` from now on. Returns false if there is none to do that.
+    pub fn teach(&mut self, secrets: BTreeSet<Value>) -> bool {
+        let is_needless = self.0.is_empty() && forms::of_all(&secrets).whole.is_empty();
+        let request = Request::Learn(secrets);
+        self.0
+            .iter_mut()
+            .for_each(|channel| channel.relay.ask(&request));
+        is_needless || !self.0.is_empty()
+    }
+
+    pub fn has_answered(&self) -> bool {
+        self.0.iter().all(|channel| channel.relay.has_caught_up())
     }
 
     pub fn relay_pids(&self) -> impl Iterator<Item = Pid> {
@@ -186,7 +201,7 @@ impl Streams {
     /// one.
     pub fn serve(&mut self, ready: &[bool]) {
         for (channel, _) in self.0.iter_mut().zip(ready).filter(|(_, ready)| **ready) {
-            channel.relay.read_answer();
+            channel.relay.serve();
             // With no reader left, the command must get a hangup rather than block.
             channel.master.take_if(|_| !channel.relay.is_running());
         }
@@ -200,8 +215,8 @@ impl Streams {
         };
         self.0
             .iter_mut()
-            .for_each(|channel| channel.relay.ask(request));
-        while !self.0.iter().all(|channel| channel.relay.has_caught_up()) {
+            .for_each(|channel| channel.relay.ask(&request));
+        while !self.has_answered() {
             let interests: Vec<_> = [Interest::reading(inbox)]
                 .into_iter()
                 .chain(self.interests())

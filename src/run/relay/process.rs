@@ -4,14 +4,16 @@
 //! can go on masking a background process's output after envx has returned.
 
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 
+use nix::errno::Errno;
 use nix::sys::termios::tcgetattr;
 use nix::unistd::Pid;
 
-use super::copier::{Copier, Mask, Medium, Request, WRITE_FAILED};
+use super::copier::{Copier, Mask, Medium};
 use super::keyboard::{Keyboard, Role};
+use super::request::{Request, WRITE_FAILED};
 use crate::sys::fd::{self, Interest, STDIN, STDOUT};
 use crate::sys::{process, terminal};
 
@@ -19,6 +21,8 @@ pub struct Relay {
     pub pid: Pid,
     /// `None` once the relay has exited.
     control: Option<UnixStream>,
+    /// A relay that waits for a slow reader takes no request, and must not hold the supervisor up.
+    unsent: Vec<u8>,
     unanswered: usize,
     pub failed: bool,
 }
@@ -32,6 +36,7 @@ impl Relay {
         mask: &Mask,
     ) -> io::Result<Self> {
         let (control, remote) = UnixStream::pair()?;
+        fd::set_nonblocking(&control)?;
         // Read now: by the time that the relay runs, the command may have changed them.
         let first_modes = tcgetattr(source).ok();
         let role = if medium == Medium::OwnTerminal {
@@ -57,24 +62,39 @@ impl Relay {
         Ok(Self {
             pid,
             control: Some(control),
+            unsent: Vec::new(),
             unanswered: 0,
             failed: false,
         })
     }
 
     pub fn interest(&self) -> Interest<'_> {
-        Interest::reading(self.control.as_ref())
+        match &self.control {
+            Some(control) if !self.unsent.is_empty() => Interest::Write(control.as_fd()),
+            control => Interest::reading(control.as_ref()),
+        }
     }
 
     pub fn is_running(&self) -> bool {
         self.control.is_some()
     }
 
-    pub fn ask(&mut self, request: Request) {
-        if let Some(control) = &self.control {
+    pub fn ask(&mut self, request: &Request) {
+        request.append_to(&mut self.unsent);
+        self.unanswered += usize::from(!matches!(request, Request::Attend(_)));
+        self.send();
+    }
+
+    fn send(&mut self) {
+        let sent = self
+            .control
+            .as_ref()
+            .map(|control| nix::unistd::write(control, &self.unsent));
+        match sent {
+            Some(Ok(count)) => _ = self.unsent.drain(..count),
+            Some(Err(Errno::EAGAIN | Errno::EINTR)) => {}
             // If it has exited, the answer is the end of the socket.
-            let _ = fd::write_all(control, &request.to_bytes());
-            self.unanswered += usize::from(!matches!(request, Request::Attend(_)));
+            Some(Err(_)) | None => self.unsent.clear(),
         }
     }
 
@@ -83,7 +103,10 @@ impl Relay {
     }
 
     /// Call it when [`Self::interest`] is ready.
-    pub fn read_answer(&mut self) {
+    pub fn serve(&mut self) {
+        if !self.unsent.is_empty() {
+            return self.send();
+        }
         let mut answer = [0];
         match self
             .control
@@ -92,11 +115,11 @@ impl Relay {
         {
             Some(Ok(1)) if answer[0] == WRITE_FAILED => self.failed = true,
             Some(Ok(1)) => self.unanswered = self.unanswered.saturating_sub(1),
+            Some(Err(Errno::EAGAIN)) | None => {}
             Some(_) => {
                 self.control = None;
                 process::reap(self.pid);
             }
-            None => {}
         }
     }
 }

@@ -13,10 +13,12 @@ use super::forward::forward;
 use super::keeper::Keeper;
 use super::leftovers::Leftovers;
 use super::shutdown::{Reason, Shutdown, Step};
-use super::watch::Watcher;
+use super::watch::{Update, Watcher};
 use super::{Scope, Supervision, suspend};
 use crate::run::relay::{Drained, Patience, Request};
+use crate::run::secret_files::SecretFiles;
 use crate::run::{Launch, status};
+use crate::support::console;
 use crate::sys::fd::{self, Interest};
 use crate::sys::platform::{self, Inbox};
 use crate::sys::process::{self, Change, Ending};
@@ -32,10 +34,11 @@ pub enum Outcome {
     Restart(Launch),
 }
 
-/// They last from one run of the command to the next.
+/// What the supervisor looks after beside the command.
 pub struct Companions<'a> {
     pub watcher: Option<&'a mut Watcher>,
     pub keeper: &'a mut Keeper,
+    pub files: Option<&'a mut SecretFiles>,
 }
 
 pub struct Supervisor<'a> {
@@ -44,6 +47,9 @@ pub struct Supervisor<'a> {
     inbox: &'a Inbox,
     watcher: Option<&'a mut Watcher>,
     keeper: &'a mut Keeper,
+    files: Option<&'a mut SecretFiles>,
+    /// Its files are written once the relays have learnt its secrets.
+    awaiting_mask: Option<Launch>,
     reaps: bool,
     shutdown: Shutdown,
     leftovers: Leftovers,
@@ -61,7 +67,11 @@ impl<'a> Supervisor<'a> {
         child: Child,
         options: &'a Supervision,
         inbox: &'a Inbox,
-        Companions { watcher, keeper }: Companions<'a>,
+        Companions {
+            watcher,
+            keeper,
+            files,
+        }: Companions<'a>,
         reaps: bool,
         timeout: Option<Instant>,
         leftovers: Leftovers,
@@ -72,6 +82,8 @@ impl<'a> Supervisor<'a> {
             inbox,
             watcher,
             keeper,
+            files,
+            awaiting_mask: None,
             reaps,
             shutdown: Shutdown::new(timeout, options.kill_after),
             leftovers,
@@ -119,7 +131,7 @@ impl<'a> Supervisor<'a> {
         let watcher = self
             .watcher
             .as_deref()
-            .filter(|_| !self.shutdown.has_begun() && self.ending.is_none());
+            .filter(|_| self.runs_on() && self.awaiting_mask.is_none());
         let mut interests = vec![
             Interest::Read(self.inbox.as_fd()),
             Interest::reading(
@@ -253,18 +265,65 @@ impl<'a> Supervisor<'a> {
         Ok(())
     }
 
+    fn runs_on(&self) -> bool {
+        !self.shutdown.has_begun() && self.ending.is_none()
+    }
+
     fn serve_watcher(&mut self, is_ready: bool) {
+        if !self.runs_on() {
+            return;
+        }
         // A command that was just asked to end gets its time to do so, and is not brought back.
-        let is_ending = self.shutdown.was_just_asked_to_end();
-        if !self.shutdown.has_begun()
-            && self.ending.is_none()
-            && let Some(launch) = self
-                .watcher
-                .as_mut()
-                .and_then(|watcher| watcher.serve(is_ready, !is_ending, self.keeper))
+        let may_change = !self.shutdown.was_just_asked_to_end();
+        let watcher = self
+            .watcher
+            .as_mut()
+            .filter(|_| self.awaiting_mask.is_none());
+        match watcher.and_then(|watcher| watcher.serve(is_ready, may_change, self.keeper)) {
+            Some(Update::Restart(launch)) => self.restart(launch),
+            Some(Update::Reload(launch)) => {
+                let is_taught = launch
+                    .masked
+                    .clone()
+                    .is_none_or(|secrets| self.child.streams.teach(secrets));
+                match is_taught {
+                    true => self.awaiting_mask = Some(launch),
+                    false => self.restart(launch),
+                }
+            }
+            None => {}
+        }
+        if let Some(launch) = self
+            .awaiting_mask
+            .take_if(|_| self.child.streams.has_answered())
         {
-            self.shutdown.begin(Reason::Changed(launch));
-            self.terminate();
+            self.reload(launch);
+        }
+    }
+
+    fn restart(&mut self, launch: Launch) {
+        self.shutdown.begin(Reason::Changed(launch));
+        self.terminate();
+    }
+
+    fn reload(&mut self, launch: Launch) {
+        let replaced = self
+            .files
+            .as_mut()
+            .map_or(Ok(()), |files| files.replace(&launch.files));
+        match (
+            replaced,
+            self.options
+                .reloading
+                .and_then(|reloading| reloading.signal),
+        ) {
+            (Ok(()), Some(signal)) => self.child.send(signal, None),
+            (Ok(()), None) => {}
+            // A new directory may have room.
+            (Err(problem), _) => {
+                console::report(problem.reworded(|cause| format!("{cause}; restarting")));
+                self.restart(launch);
+            }
         }
     }
 

@@ -29,7 +29,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use nix::sys::termios::Termios;
 
-use super::secret_files::SecretFiles;
+use super::secret_files::{Layout, SecretFiles};
 use super::{Invocation, Launch, status};
 use crate::job::Holdings;
 use crate::problem::Problem;
@@ -59,7 +59,15 @@ pub enum Scope {
     Group,
 }
 
+/// `--reload-signal`.
+#[derive(Clone, Copy)]
+pub struct Reloading {
+    /// `None` sends nothing.
+    pub signal: Option<Signal>,
+}
+
 pub struct Supervision {
+    pub reloading: Option<Reloading>,
     pub scope: Scope,
     pub timeout: Option<Duration>,
     pub kill_after: Duration,
@@ -72,6 +80,7 @@ pub struct Supervision {
 impl Default for Supervision {
     fn default() -> Self {
         Self {
+            reloading: None,
             scope: Scope::Command,
             timeout: None,
             kill_after: Duration::from_secs(10),
@@ -117,11 +126,14 @@ pub fn supervise(
     let mut keeper = Keeper::new(holdings, watcher.is_some(), invocation.warnings);
     let may_end_it = watcher.is_some() || options.timeout.is_some();
     let reaps = start_reaping(options, may_end_it)?;
+    let layout = options
+        .reloading
+        .map_or(Layout::Fixed, |_| Layout::Replaceable);
     let deadline = options.timeout.map(|timeout| Instant::now() + timeout);
     loop {
-        // They outlive this command, even when a restart has others ready.
+        // They last as long as the command.
         let holds = std::mem::take(&mut launch.holds);
-        let files = SecretFiles::create(&mut launch, invocation.state.user.as_ref())?;
+        let mut files = SecretFiles::create(&mut launch, invocation.state.user.as_ref(), layout)?;
         let leftovers = if may_end_it {
             Leftovers::among_others()
         } else {
@@ -129,15 +141,10 @@ pub fn supervise(
         };
         let terminal = may_end_it.then(terminal_to_restore).flatten();
         let child = Child::start(invocation, options, launch, &inbox)?;
-        if watcher.is_none() {
-            // When the command closes a pipe or a socket, its peer must see that.
-            fd::close_inherited();
+        match &mut watcher {
+            Some(watcher) => watcher.note_start(),
             // Secret files that cannot be removed must be reported, and so must a lease that ends.
-            let unneeded = [STDIN, STDOUT]
-                .into_iter()
-                .chain((files.is_none() && holds.is_empty()).then_some(STDERR));
-            let unneeded = unneeded.filter(|stream| !child.streams.imitates(*stream));
-            fd::release_streams(&unneeded.collect::<Vec<_>>());
+            None => let_go_of_streams(&child, files.is_some() || !holds.is_empty()),
         }
         let outcome = Supervisor::new(
             child,
@@ -146,6 +153,7 @@ pub fn supervise(
             Companions {
                 watcher: watcher.as_mut(),
                 keeper: &mut keeper,
+                files: files.as_mut(),
             },
             reaps,
             deadline,
@@ -167,6 +175,16 @@ pub fn supervise(
             Outcome::Restart(next) => launch = next,
         }
     }
+}
+
+/// When the command closes a pipe or a socket, its peer must see that.
+fn let_go_of_streams(child: &Child, may_report: bool) {
+    fd::close_inherited();
+    let unneeded = [STDIN, STDOUT]
+        .into_iter()
+        .chain((!may_report).then_some(STDERR));
+    let unneeded = unneeded.filter(|stream| !child.streams.imitates(*stream));
+    fd::release_streams(&unneeded.collect::<Vec<_>>());
 }
 
 /// In a pipeline, the modes may be those of a pager that is still running.

@@ -3,6 +3,7 @@
 //! Reading everything again, rather than watching inodes, sees a save by rename and a swapped
 //! link alike. It happens on a thread, because a source's command may take minutes.
 
+use std::collections::{BTreeSet, VecDeque};
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::AsFd;
 use std::sync::Arc;
@@ -15,10 +16,13 @@ use crate::problem::{Problem, Problems};
 use crate::run::{Invocation, Launch};
 use crate::support::console::{self, Warnings};
 use crate::sys::fd::{self, Interest};
+use crate::variable::{Name, Value};
 
 /// A file may be caught half written, so a change or a fault counts only if it is seen twice.
 const CONFIRM_AFTER: Duration = Duration::from_millis(100);
 const MOST_NAMES_SHOWN: usize = 20;
+/// A certificate that is replaced each hour must not fill the memory.
+const MOST_BYTES_OF_FORMER_SECRETS: usize = 256 << 10;
 const CANCEL_WAIT: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +41,18 @@ pub type Reload = Box<dyn FnMut(Look, PipeReader) -> (Reloaded, Renewal) + Send>
 /// When the next look is due at the latest, whatever the interval.
 pub type Renewal = Option<SystemTime>;
 
+pub enum Update {
+    Restart(Launch),
+    /// Only the contents of files have changed.
+    Reload(Launch),
+}
+
 pub struct Watcher {
+    can_reload: bool,
+    /// Those of a command that is being ended for a restart.
+    outgoing: Vec<Hold>,
+    /// The command may still print one, from a file or a log. The oldest are first.
+    former_secrets: VecDeque<Value>,
     interval: Duration,
     invocation: Invocation,
     running: Launch,
@@ -48,10 +63,10 @@ pub struct Watcher {
     due: Instant,
     /// Away while a reload is under way.
     reload: Option<Reload>,
-    reloading: Option<Reloading>,
+    looking: Option<Looking>,
 }
 
-struct Reloading {
+struct Looking {
     thread: JoinHandle<Option<((Reloaded, Renewal), Reload)>>,
     /// Its other end closes when the thread is done.
     done: PipeReader,
@@ -64,10 +79,14 @@ impl Watcher {
         running: Launch,
         interval: Duration,
         renewal: Renewal,
+        can_reload: bool,
         reload: Reload,
     ) -> Self {
         let due = next_look(interval, renewal);
         Self {
+            can_reload,
+            outgoing: Vec::new(),
+            former_secrets: VecDeque::new(),
             interval,
             invocation,
             running,
@@ -76,16 +95,16 @@ impl Watcher {
             is_hurried: false,
             due,
             reload: Some(reload),
-            reloading: None,
+            looking: None,
         }
     }
 
     pub(super) fn is_reloading(&self) -> bool {
-        self.reloading.is_some()
+        self.looking.is_some()
     }
 
     pub(super) fn interest(&self) -> Interest<'_> {
-        Interest::reading(self.reloading.as_ref().map(|reloading| &reloading.done))
+        Interest::reading(self.looking.as_ref().map(|looking| &looking.done))
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
@@ -95,22 +114,26 @@ impl Watcher {
             .map(|_| if is_urgent { Instant::now() } else { self.due })
     }
 
+    pub(super) fn note_start(&mut self) {
+        self.outgoing.clear();
+    }
+
     pub(super) fn hurry(&mut self) {
         self.is_hurried = true;
     }
 
-    /// Returns the launch to restart with. `is_ready` says that the reload's thread has finished.
+    /// `is_ready` says that the reload's thread has finished.
     pub(super) fn serve(
         &mut self,
         is_ready: bool,
-        may_restart: bool,
+        may_change: bool,
         keeper: &mut Keeper,
-    ) -> Option<Launch> {
-        if let Some(reloading) = self.reloading.take_if(|_| is_ready) {
-            let ((reloaded, renewal), reload) = reloading.thread.join().ok()??;
+    ) -> Option<Update> {
+        if let Some(looking) = self.looking.take_if(|_| is_ready) {
+            let ((reloaded, renewal), reload) = looking.thread.join().ok()??;
             self.reload = Some(reload);
             self.due = next_look(self.interval, renewal);
-            return self.judge(reloaded, may_restart, keeper);
+            return self.judge(reloaded, may_change, keeper);
         }
         if self.deadline().is_some_and(|due| due <= Instant::now())
             && let Err(error) = self.start_reload()
@@ -140,7 +163,7 @@ impl Watcher {
                 .map(|mut reload| (reload(look, cancelled), reload))
         })?;
         let _ = self.reload.take().map(|reload| sender.send(reload));
-        self.reloading = Some(Reloading {
+        self.looking = Some(Looking {
             thread,
             done,
             cancel,
@@ -151,9 +174,9 @@ impl Watcher {
     fn judge(
         &mut self,
         reloaded: Reloaded,
-        may_restart: bool,
+        may_change: bool,
         keeper: &mut Keeper,
-    ) -> Option<Launch> {
+    ) -> Option<Update> {
         // A healthy command is not ended for one that could not start.
         let reloaded = reloaded.and_then(|(launch, warnings)| {
             if !launch.is_equivalent(&self.running) {
@@ -166,17 +189,11 @@ impl Watcher {
                 self.warned = false;
                 self.swap_holds(launch.holds, keeper);
             }
-            (Ok(_), _) if !may_restart => self.warned = false,
-            (Ok((mut launch, warnings)), Some(Ok(seen))) if launch.is_equivalent(&seen) => {
+            (Ok(_), _) if !may_change => self.warned = false,
+            (Ok((launch, warnings)), Some(Ok(seen))) if launch.is_equivalent(&seen) => {
                 self.warned = false;
                 self.invocation.warnings.print(&warnings);
-                self.announce_restart(&launch);
-                // The new command may still print an old value, from a file or a log.
-                if let Some(old) = self.running.masked.take() {
-                    launch.masked.get_or_insert_default().extend(old);
-                }
-                self.running = launch.clone();
-                return Some(launch);
+                return Some(self.adopt(launch, keeper));
             }
             (Err(problems), Some(Err(_))) => self.warn_once(problems),
             (Err(_), _) if self.warned => {}
@@ -195,19 +212,45 @@ impl Watcher {
         keeper.retire(old);
     }
 
-    fn announce_restart(&self, next: &Launch) {
-        let changed = next.changed_names(&self.running);
-        let mut names: Vec<_> = changed
-            .iter()
-            .take(MOST_NAMES_SHOWN)
-            .map(ToString::to_string)
-            .collect();
-        if changed.len() > MOST_NAMES_SHOWN {
-            names.push(format!("and {} more", changed.len() - MOST_NAMES_SHOWN));
-        }
+    fn adopt(&mut self, mut launch: Launch, keeper: &mut Keeper) -> Update {
+        let fixed = launch.names_needing_a_restart(&self.running);
+        let reloads = self.can_reload && fixed.is_empty();
+        let changed = listed(launch.changed_names(&self.running));
+        let announcement = match (reloads, self.can_reload) {
+            (true, _) => format!("reloading: {changed} changed"),
+            (false, false) => format!("restarting: {changed} changed"),
+            (false, true) => format!(
+                "restarting: {} changed, and only a file can be reloaded",
+                listed(fixed)
+            ),
+        };
         if self.invocation.warnings != Warnings::Hide {
-            console::report(format_args!("restarting: {} changed", names.join(", ")));
+            console::report(announcement);
         }
+        self.keep_masking(&mut launch);
+        if reloads {
+            self.swap_holds(launch.holds.clone(), keeper);
+            self.running = launch.clone();
+            return Update::Reload(launch);
+        }
+        self.outgoing = std::mem::replace(&mut self.running, launch.clone()).holds;
+        Update::Restart(launch)
+    }
+
+    fn keep_masking(&mut self, next: &mut Launch) {
+        let Some(mut old) = self.running.masked.take() else {
+            return;
+        };
+        let (masked, former) = (
+            next.masked.get_or_insert_default(),
+            &mut self.former_secrets,
+        );
+        former.iter().for_each(|secret| _ = old.remove(secret));
+        while former.iter().map(Value::len).sum::<usize>() > MOST_BYTES_OF_FORMER_SECRETS {
+            former.pop_front();
+        }
+        former.extend(old.into_iter().filter(|secret| !masked.contains(secret)));
+        masked.extend(former.iter().cloned());
     }
 
     fn warn_once(&mut self, problems: Problems) {
@@ -226,6 +269,18 @@ impl Watcher {
     }
 }
 
+fn listed(names: BTreeSet<&Name>) -> String {
+    let mut shown: Vec<_> = names
+        .iter()
+        .take(MOST_NAMES_SHOWN)
+        .map(ToString::to_string)
+        .collect();
+    if names.len() > MOST_NAMES_SHOWN {
+        shown.push(format!("and {} more", names.len() - MOST_NAMES_SHOWN));
+    }
+    shown.join(", ")
+}
+
 fn next_look(interval: Duration, renewal: Renewal) -> Instant {
     let until = |time: SystemTime| {
         time.duration_since(SystemTime::now())
@@ -237,11 +292,11 @@ fn next_look(interval: Duration, renewal: Renewal) -> Instant {
 
 impl Drop for Watcher {
     fn drop(&mut self) {
-        let Some(Reloading {
+        let Some(Looking {
             thread,
             done,
             cancel,
-        }) = self.reloading.take()
+        }) = self.looking.take()
         else {
             return;
         };
