@@ -33,6 +33,11 @@ pub fn now() -> String {
     format(SystemTime::now())
 }
 
+pub fn from_unix_milliseconds(count: u64) -> Option<SystemTime> {
+    let since = Duration::from_millis(count);
+    (since <= LATEST).then(|| UNIX_EPOCH + since)
+}
+
 /// RFC 3339, in UTC.
 pub fn format(time: SystemTime) -> String {
     humantime::format_rfc3339_seconds(time.clamp(UNIX_EPOCH, UNIX_EPOCH + LATEST)).to_string()

@@ -19,6 +19,17 @@ use crate::variable::is_identifier_byte;
 const BACKSPACES: [u8; 2] = [0x08, 0x7f];
 const MODES_CHECK: Duration = Duration::from_millis(50);
 
+pub fn is_possible() -> bool {
+    Terminal::open().is_some()
+}
+
+/// On the terminal, wherever the streams lead.
+pub fn tell(text: &str) {
+    if let Some(terminal) = Terminal::open() {
+        let _ = fd::write_all(&terminal, text.as_bytes());
+    }
+}
+
 /// Reads one line from the terminal without showing it.
 pub fn ask_hidden(prompt: &str) -> Result<Zeroizing<Vec<u8>>, Problem> {
     let terminal =

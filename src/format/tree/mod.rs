@@ -6,6 +6,7 @@ pub(super) mod kubernetes;
 
 use std::collections::HashSet;
 use std::rc::Rc;
+use std::time::Duration;
 
 use crate::problem::{Position, Problem};
 use crate::variable::{Name, Value};
@@ -103,6 +104,12 @@ impl Node {
     /// The text of the scalar under `key`.
     pub fn text_at(&self, key: &str) -> Option<&str> {
         self.get(key)?.text()
+    }
+
+    /// A whole number of seconds.
+    pub fn seconds_at(&self, key: &str) -> Option<Duration> {
+        let seconds: u32 = self.text_at(key)?.parse().ok()?;
+        Some(Duration::from_secs(seconds.into()))
     }
 
     pub fn refuse_unknown_tag(&self) -> Result<(), Problem> {

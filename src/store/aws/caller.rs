@@ -153,7 +153,7 @@ impl<'a> Caller<'a> {
             .aws
             .logins
             .route(self.profile.map(|profile| profile.name), self.timeout)?;
-        route.may_use_aws = self.client != Client::Builtin;
+        route.client = self.client;
         // A role is assumed in the request's region, which may be all that can be reached.
         route.region = self.region.clone().or(route.region);
         Ok(route)
@@ -269,7 +269,7 @@ impl<'a> Caller<'a> {
         let route = self.route()?;
         let credentials = match named.session {
             Some(duration) => self.aws.logins.session(route.clone(), duration, fetcher)?,
-            None => self.aws.logins.credentials(&route, &fetcher.runner)?,
+            None => self.aws.logins.credentials(&route, fetcher)?,
         };
         Ok(Some(Login {
             profile: named.name.into(),
@@ -281,19 +281,20 @@ impl<'a> Caller<'a> {
     /// The built-in client, ready to sign.
     pub fn api(&mut self, service: Service, fetcher: &mut Fetcher) -> Result<Api, Unread> {
         let login = self.login(fetcher)?;
-        let (mut route, runner) = (self.route()?, &fetcher.runner);
+        let mut route = self.route()?;
         let is_role_of_instance =
             matches!(route.chain.provider, Provider::Instance) && !route.chain.steps.is_empty();
         if route.region.is_none() && login.is_none() && is_role_of_instance {
-            route.region = Some(instance_region(&route, runner)?);
+            route.region = Some(instance_region(&route, &fetcher.runner)?);
         }
         let mut signer = match login {
             Some(login) => (login.credentials, route.settings.profile.title()),
             None => (
-                self.aws.logins.credentials(&route, runner)?,
+                self.aws.logins.credentials(&route, fetcher)?,
                 route.chain.title(),
             ),
         };
+        let runner = &fetcher.runner;
         if let Some(role) = &self.role {
             let step = Step {
                 role: Some(role.clone()),
@@ -324,7 +325,7 @@ impl<'a> Caller<'a> {
         if self.client == Client::Program {
             let login = match self.route() {
                 Ok(route) if self.profile.is_none() && route.chain.is_beyond_aws => {
-                    let credentials = self.aws.logins.credentials(&route, &fetcher.runner)?;
+                    let credentials = self.aws.logins.credentials(&route, fetcher)?;
                     Some(Login {
                         profile: route.settings.profile.name,
                         credentials,

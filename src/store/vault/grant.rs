@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 use super::client::{Body, Client};
 use super::refusal::{answered, failure, is_for_a_dead_token};
 use super::settings::Token;
-use super::term::{Term, is_renewable, seconds_at};
+use super::term::{Term, is_renewable};
 use crate::format::json;
 use crate::format::tree::Node;
 use crate::job::Deadline;
@@ -158,7 +158,7 @@ impl Grant {
 
 /// From the `data` of a lookup.
 fn term_in(data: &Node, start: SystemTime) -> Option<Term> {
-    let positive = |key| seconds_at(data, key).filter(|time| !time.is_zero());
+    let positive = |key| data.seconds_at(key).filter(|time| !time.is_zero());
     let left = positive("ttl")?;
     let usual = positive("creation_ttl").unwrap_or_default().max(left);
     Some(Term {

@@ -20,7 +20,9 @@ pub struct Term {
 impl Term {
     /// From a reply, or its `auth`, to a request that was sent at `start`. `None` if it has no end.
     pub fn granted(reply: &Node, start: SystemTime) -> Option<Self> {
-        let length = seconds_at(reply, "lease_duration").filter(|time| !time.is_zero())?;
+        let length = reply
+            .seconds_at("lease_duration")
+            .filter(|time| !time.is_zero())?;
         Some(Self::new(start, length, is_renewable(reply)))
     }
 
@@ -56,7 +58,7 @@ impl Term {
 
     /// Near its maximum, Vault grants less than was asked for, and still calls it renewable.
     pub fn renewed(self, reply: &Node, start: SystemTime) -> Self {
-        match seconds_at(reply, "lease_duration") {
+        match reply.seconds_at("lease_duration") {
             Some(granted) if granted >= self.length => {
                 Self::new(start, granted, is_renewable(reply))
             }
@@ -113,11 +115,6 @@ impl Term {
     pub fn patience(self) -> Duration {
         (self.left() / 3).clamp(Duration::from_secs(1), Duration::from_secs(30))
     }
-}
-
-pub fn seconds_at(object: &Node, key: &str) -> Option<Duration> {
-    let seconds: u32 = object.text_at(key)?.parse().ok()?;
-    Some(Duration::from_secs(seconds.into()))
 }
 
 pub fn is_renewable(object: &Node) -> bool {

@@ -80,7 +80,7 @@ fn through_the_program_an_mfa_process_is_honoured() {
         sandbox.ok(&format!(
             "{WHO} --aws-profile admin; AWS_PROFILE=admin {WHO}"
         )),
-        "dev.admin".repeat(2)
+        "dev..admin".repeat(2)
     );
     assert_eq!(server.count("AssumeRole"), 2);
 }

@@ -19,7 +19,7 @@ fn aws_vault_s_settings_are_honoured() {
     for options in ["", "--aws-session 1h"] {
         assert_eq!(
             sandbox.ok(&format!("{WHO} --aws-login admin {options}")),
-            "dev.admin"
+            "dev..admin"
         );
         let asked = server
             .asked()
@@ -27,7 +27,6 @@ fn aws_vault_s_settings_are_honoured() {
             .rfind(|asked| asked.action() == "AssumeRole")
             .unwrap();
         let names = [
-            "TokenCode",
             "SourceIdentity",
             "Tags.member.2.Key",
             "Tags.member.2.Value",
@@ -35,9 +34,10 @@ fn aws_vault_s_settings_are_honoured() {
         ];
         assert_eq!(
             names.map(|name| field(&asked, name)),
-            ["123456", "ada", "b", "2", "b"]
+            ["ada", "b", "2", "b"]
         );
     }
+    assert_eq!(field(&server.asked()[1], "TokenCode"), "123456");
     sandbox.refuses(
         "--aws-profile loop",
         "leads back to itself through include_profile",

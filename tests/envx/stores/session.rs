@@ -93,7 +93,7 @@ fn runs_that_start_together_ask_once_and_a_chain_shows_its_code_first() {
             "for n in 1 2 3 4 5; do {} & done; wait",
             key_of("chained")
         )),
-        "session-1".repeat(5)
+        "session-2".repeat(5)
     );
     assert_eq!(sandbox.read("asked"), "\n");
     let steps: Vec<_> = server
@@ -105,7 +105,14 @@ fn runs_that_start_together_ask_once_and_a_chain_shows_its_code_first() {
             format!("{} {}", signer(asked), fields.join(","))
         })
         .collect();
-    assert_eq!(steps, ["long-lived one,123456,,", "session-0 two,,x,3600"]);
+    assert_eq!(
+        steps,
+        [
+            "long-lived ,123456,,28800",
+            "session-0 one,,,",
+            "session-1 two,,x,3600"
+        ]
+    );
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod job;
 pub mod leasing;
 mod reader;
 pub mod server;
+pub mod sso;
 mod terminal;
 
 use std::collections::BTreeMap;

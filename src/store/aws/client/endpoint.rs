@@ -50,6 +50,19 @@ pub const STS: Service = Service {
     title: "STS",
 };
 
+pub const SSO_PORTAL: Service = Service {
+    name: "portal.sso",
+    id: "sso",
+    target: "",
+    title: "SSO",
+};
+pub const SSO_OIDC: Service = Service {
+    name: "oidc",
+    id: "sso_oidc",
+    target: "",
+    title: "SSO",
+};
+
 #[derive(Clone, Copy)]
 pub struct Variant {
     pub fips: bool,
@@ -111,9 +124,10 @@ impl Service {
             .into_iter()
             .find(|(start, ..)| region.starts_with(start));
         let (_, domain, dual_domain) = partition.unwrap_or(("", "amazonaws.com", "api.aws"));
-        // In GovCloud, the usual hosts of these two are the FIPS ones.
-        let is_fips_anyway =
-            region.starts_with("us-gov-") && !dual_stack && matches!(self, SSM | STS);
+        // In GovCloud, the usual hosts of these are the FIPS ones.
+        let is_fips_anyway = region.starts_with("us-gov-")
+            && !dual_stack
+            && matches!(self, SSM | STS | SSO_PORTAL | SSO_OIDC);
         let suffix = if fips && !is_fips_anyway { "-fips" } else { "" };
         let has_one_domain = self == SECRETS_MANAGER
             && (domain == "amazonaws.com" || domain == "amazonaws.com.cn" && !fips);

@@ -23,7 +23,7 @@ use crate::store::Scope;
 use crate::variable::Value;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Client {
+pub enum Client {
     Builtin,
     /// The built-in client does the work of AWS's own `aws`, and finds the logins that it would.
     InPlaceOfProgram,

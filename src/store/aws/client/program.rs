@@ -17,7 +17,7 @@ use crate::variable::Value;
 
 const INSTALL: &str = "\
      install version 2.9 or later of the AWS CLI, with `brew install awscli` or AWS's own \
-     installer; for anything but SSO, --aws-client builtin needs no `aws`";
+     installer; --aws-client builtin needs no `aws`";
 /// Its versions differ in the case of the first letter.
 const UNKNOWN_COMMAND: &str = "nvalid choice";
 const SSO_HAS_ENDED: [&str; 3] = [
@@ -102,7 +102,7 @@ pub fn login(
     }))
 }
 
-/// For the built-in client, which cannot make an SSO login itself.
+/// For the built-in client, where it cannot make the login itself.
 pub fn credentials_of_a_login(
     name: &str,
     timeout: Duration,
@@ -110,10 +110,11 @@ pub fn credentials_of_a_login(
     runner: &JobRunner,
 ) -> Result<Credentials, Unread> {
     let export = export(name, timeout, inherited).map_err(|problem| {
-        problem.reworded(|cause| {
-            format!("the profile `{name}` logs in with SSO or a browser, and {cause}")
-        })
-    })?;
+        let problem = problem.reworded(|cause| {
+            format!("the profile `{name}` logs in with SSO or a browser in a way that needs `aws`, and {cause}")
+        });
+        problem.hint("for SSO with no `aws`, give it sso_account_id, sso_role_name, and an [sso-session] with sso_start_url and sso_region")
+})?;
     Ok(exported(&export.into(), name, runner)?.ok_or_else(unexpected_reply)?)
 }
 

@@ -17,6 +17,8 @@ pub const THROTTLING: [&str; 6] = [
 /// AWS takes a signature that is up to five minutes off.
 const TOLERATED_SKEW: Duration = Duration::from_secs(4 * 60);
 
+const DENIED: &str = "access denied to";
+
 pub struct Refusal {
     /// Empty if the reply is none of AWS's own.
     pub code: String,
@@ -45,6 +47,10 @@ pub fn xml_text(reply: &Reply, element: &str) -> Option<String> {
                 text.replace(entity, plain)
             }),
     )
+}
+
+pub fn is_denial(problem: &Problem) -> bool {
+    problem.to_string().contains(DENIED)
 }
 
 pub fn retry(reply: &Reply) -> Retry {
@@ -176,7 +182,7 @@ impl Refusal {
                  kms:GenerateDataKey",
             ),
             "AccessDenied" | "AccessDeniedException" => because(
-                format!("access denied to {caller}"),
+                format!("{DENIED} {caller}"),
                 &format!("a policy must allow {action}"),
             ),
             "ValidationError" if message.contains("DurationSeconds") => because(

@@ -7,11 +7,12 @@ use std::time::Duration;
 use crate::environment::Inherited;
 use crate::problem::Problem;
 use crate::store::aws::config::ini::Section;
+use crate::store::aws::config::sso::Sso;
 use crate::store::aws::config::{Profile, Settings, SharedFiles};
 use crate::store::aws::login::credentials::Credentials;
 use crate::variable::Value;
 
-/// Keys that mean a login which only `aws` can make.
+/// Keys that mean a login in a browser.
 const LOGIN_KEYS: [&str; 3] = ["sso_account_id", "sso_role_name", "login_session"];
 /// With no account or role, these do not beat other credentials. granted writes such profiles.
 const SSO_PORTAL_KEYS: [&str; 2] = ["sso_session", "sso_start_url"];
@@ -33,7 +34,7 @@ pub struct Chain {
     /// The MFA device of the profile that holds them.
     pub device: Option<Device>,
     pub steps: Vec<Step>,
-    /// For a login that `aws` makes, the settings that name its account and its role.
+    /// For a login in a browser, the settings that name its account and its role.
     pub login_settings: String,
     /// A profile on the way has settings that `aws` would ignore.
     pub is_beyond_aws: bool,
@@ -43,6 +44,7 @@ pub struct Chain {
 pub enum Provider {
     Keys(Credentials),
     Process(String),
+    Sso(Sso),
     /// `aws` is asked for this profile.
     Program(String),
     WebIdentity(Step, PathBuf),
@@ -264,7 +266,10 @@ fn own_credentials(profile: &Profile) -> Result<Option<Chain>, Problem> {
             &title,
         )?)
     } else if has_any(&LOGIN_KEYS) {
-        Some(by_aws())
+        Some(Sso::of(profile).map_or_else(by_aws, |sso| Chain {
+            provider: Provider::Sso(sso),
+            ..by_aws()
+        }))
     } else if let Some(chain) = keys_in(&profile.in_credentials)? {
         Some(chain)
     } else if let Some(command) = profile.get("credential_process") {

@@ -3,6 +3,7 @@
 pub mod chain;
 mod ini;
 pub mod path;
+pub mod sso;
 
 use std::collections::HashMap;
 
@@ -32,6 +33,8 @@ pub struct Profile {
     pub name: String,
     pub in_config: Section,
     pub in_credentials: Section,
+    /// The `[sso-session]` that it names.
+    pub sso_session: Section,
 }
 
 impl Profile {
@@ -56,6 +59,7 @@ pub struct SharedFiles {
     inherited: Inherited<'static>,
     profiles: HashMap<String, Profile>,
     services: HashMap<String, Section>,
+    sso_sessions: HashMap<String, Section>,
     pub has_plugins: bool,
 }
 
@@ -74,6 +78,7 @@ impl SharedFiles {
             inherited,
             profiles: HashMap::new(),
             services: HashMap::new(),
+            sso_sessions: HashMap::new(),
             has_plugins: false,
         };
         for (heading, section) in read_file(inherited, "AWS_CONFIG_FILE", "~/.aws/config")? {
@@ -89,6 +94,9 @@ impl SharedFiles {
                 [kind, name] if kind == "profile" => files.profile_mut(name).in_config = section,
                 [kind, name] if kind == "services" => {
                     _ = files.services.insert(name.to_string(), section)
+                }
+                [kind, name] if kind == "sso-session" => {
+                    _ = files.sso_sessions.insert(name.to_string(), section)
                 }
                 [name] if name == "plugins" => files.has_plugins = !section.is_empty(),
                 _ => {}
@@ -144,6 +152,10 @@ impl SharedFiles {
                     .or_insert_with(|| value.clone());
             }
         }
+        let session = profile
+            .get("sso_session")
+            .and_then(|name| self.sso_sessions.get(name));
+        profile.sso_session = session.cloned().unwrap_or_default();
         Ok(profile)
     }
 

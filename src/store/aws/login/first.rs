@@ -8,12 +8,13 @@ use super::credentials::Credentials;
 use super::metadata::{self, HOW_TO_LOG_IN, Instance};
 use super::{Logins, Route, fetched_credentials};
 use crate::environment::Inherited;
-use crate::fetch::Locator;
+use crate::fetch::{Fetcher, Locator};
 use crate::format::json;
 use crate::job::{JobRunner, Program, Unread};
 use crate::problem::Problem;
-use crate::store::aws::client::program;
+use crate::store::aws::client::{Client, program};
 use crate::store::aws::config::chain::{Choice, Provider};
+use crate::store::aws::config::sso::Sso;
 use crate::support::shell_words;
 use crate::variable::Value;
 
@@ -25,13 +26,16 @@ impl Logins {
     pub(super) fn first_credentials(
         &mut self,
         route: &Route,
-        runner: &JobRunner,
+        fetcher: &mut Fetcher,
     ) -> Result<Credentials, Unread> {
-        let origin = &route.chain.origin;
+        let (origin, runner) = (&route.chain.origin, &fetcher.runner);
         let credentials = match &route.chain.provider {
             Provider::Keys(keys) => keys.clone(),
             Provider::Process(command) => of_process(command, route, runner)?,
-            Provider::Program(profile) => {
+            Provider::Sso(sso) if route.client != Client::Program => {
+                self.of_sso(sso, route, fetcher)?
+            }
+            Provider::Program(profile) | Provider::Sso(Sso { profile, .. }) => {
                 program::credentials_of_a_login(profile, route.timeout, self.inherited, runner)?
             }
             Provider::WebIdentity(step, _) => {

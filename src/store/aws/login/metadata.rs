@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::Route;
 use crate::job::Deadline;
 use crate::problem::Problem;
+use crate::store::aws::client::Client;
 use crate::store::aws::config::Settings;
 use crate::store::aws::login::credentials::Credentials;
 use crate::store::http::{self, Method, Patience, Proxies, Repeat, Reply, Request, Retry, Url};
@@ -145,7 +146,8 @@ impl<'a> Instance<'a> {
                     .then(|| Value::new(reply.body.expose().trim_ascii()));
                 token.ok_or_else(|| refused().hint(HOW_TO_LOG_IN))
             });
-        let may_do_without = route.may_use_aws && !settings.is_on("ec2_metadata_v1_disabled");
+        let may_do_without =
+            route.client != Client::Builtin && !settings.is_on("ec2_metadata_v1_disabled");
         let token = if may_do_without {
             token.ok()
         } else {

@@ -4,9 +4,11 @@ pub mod credentials;
 mod first;
 mod metadata;
 mod mfa;
+mod mfa_session;
 mod of_aws;
 mod route;
 mod session;
+mod sso;
 mod sts;
 
 use std::collections::HashMap;
@@ -16,11 +18,11 @@ use std::time::{Duration, SystemTime};
 use super::caller::Named;
 use super::client::api::Api;
 use super::client::endpoint::{STS, Service};
-use super::client::program;
+use super::client::{Client, program};
 use super::config::chain::{Chain, Choice, Provider, Step};
 use super::config::{Settings, SharedFiles};
 use crate::environment::Inherited;
-use crate::fetch::Locator;
+use crate::fetch::{Fetcher, Locator};
 use crate::job::{Job, JobRunner, Unread};
 use crate::problem::Problem;
 use crate::store::http;
@@ -46,6 +48,10 @@ pub struct Logins {
     connections: HashMap<String, Arc<http::Client>>,
     /// What was typed for each exchange, since several sources may wait for one.
     codes: HashMap<Locator, Value>,
+    has_started_a_user_s_session: bool,
+    sso_roles: HashMap<Locator, Result<Credentials, Problem>>,
+    /// By the name of their login.
+    unsaved_sso_tokens: HashMap<String, Option<sso::Token>>,
     /// These outlive a load: new ones at each look would make `--watch` restart the command.
     temporary: HashMap<Locator, Credentials>,
 }
@@ -57,6 +63,9 @@ impl Logins {
             files: None,
             connections: HashMap::new(),
             codes: HashMap::new(),
+            has_started_a_user_s_session: false,
+            sso_roles: HashMap::new(),
+            unsaved_sso_tokens: HashMap::new(),
             temporary: HashMap::new(),
         }
     }
@@ -65,6 +74,8 @@ impl Logins {
         self.files = None;
         self.connections.clear();
         self.codes.clear();
+        self.has_started_a_user_s_session = false;
+        self.sso_roles.clear();
     }
 
     pub fn files(&mut self) -> Result<&SharedFiles, Problem> {
@@ -95,7 +106,7 @@ impl Logins {
             region: settings.region(),
             settings,
             timeout,
-            may_use_aws: false,
+            client: Client::Builtin,
         })
     }
 
@@ -131,14 +142,14 @@ impl Logins {
     pub fn credentials(
         &mut self,
         route: &Route,
-        runner: &JobRunner,
+        fetcher: &mut Fetcher,
     ) -> Result<Credentials, Unread> {
         if let Some(known) = self.recall(&route.identity()) {
             return Ok(known);
         }
-        let credentials = match of_aws::role(route, runner)? {
+        let credentials = match of_aws::role(route, fetcher)? {
             Some(credentials) => credentials,
-            None => self.along_the_chain(route, runner)?,
+            None => self.along_the_chain(route, fetcher)?,
         };
         self.temporary.insert(route.identity(), credentials.clone());
         Ok(credentials)
@@ -170,11 +181,24 @@ impl Logins {
     fn along_the_chain(
         &mut self,
         route: &Route,
+        fetcher: &mut Fetcher,
+    ) -> Result<Credentials, Unread> {
+        let first = self.first_credentials(route, fetcher)?;
+        match self.through_mfa_session(route, &first, fetcher)? {
+            Some(credentials) => Ok(credentials),
+            None => self.exchange_all(route, &route.chain.steps, first, &fetcher.runner),
+        }
+    }
+
+    fn exchange_all(
+        &mut self,
+        route: &Route,
+        steps: &[Step],
+        mut credentials: Credentials,
         runner: &JobRunner,
     ) -> Result<Credentials, Unread> {
-        let mut credentials = self.first_credentials(route, runner)?;
         let mut caller = format!("the credentials from {}", route.chain.origin);
-        for step in &route.chain.steps {
+        for step in steps {
             credentials = self.exchange(route, step, Some(credentials), caller, runner)?;
             caller = format!("the role {}", step.role.as_deref().unwrap_or_default());
         }

@@ -6,9 +6,11 @@ use ring::digest::{SHA1_FOR_LEGACY_USE_ONLY, digest};
 
 use super::Route;
 use super::credentials::Credentials;
+use super::mfa_session::shared_device;
+use crate::fetch::Fetcher;
 use crate::format::{json, quote};
-use crate::job::{JobRunner, Unread};
-use crate::store::aws::client::program;
+use crate::job::Unread;
+use crate::store::aws::client::{Client, program};
 use crate::store::aws::config::chain::Step;
 use crate::store::aws::config::path;
 use crate::support::{file, hex};
@@ -17,12 +19,17 @@ use crate::support::{file, hex};
 const MARGIN: Duration = Duration::from_secs(15 * 60);
 
 /// The route's last role from the cache of `aws`. Otherwise `aws` itself asks for a code that must
-/// be typed, and so keeps the role for later runs. `None` leaves it to the built-in client.
-pub fn role(route: &Route, runner: &JobRunner) -> Result<Option<Credentials>, Unread> {
+/// be typed, and so keeps the role for later runs, unless envx can keep a session that serves all
+/// roles. `None` leaves it to the built-in client.
+pub fn role(route: &Route, fetcher: &mut Fetcher) -> Result<Option<Credentials>, Unread> {
     let Route {
         chain, settings, ..
     } = route;
-    let Some(last) = chain.steps.last().filter(|_| route.may_use_aws) else {
+    let Some(last) = chain
+        .steps
+        .last()
+        .filter(|_| route.client != Client::Builtin)
+    else {
         return Ok(None);
     };
     let is_same_for_aws = chain
@@ -35,17 +42,21 @@ pub fn role(route: &Route, runner: &JobRunner) -> Result<Option<Credentials>, Un
     if chain.is_beyond_aws || chain.steps.iter().all(|step| step.device.is_none()) {
         return Ok(None);
     }
+    let own_key = |fetcher: &mut Fetcher| fetcher.keyring.own_recipient(&mut fetcher.runner);
+    if shared_device(chain).is_some() && matches!(own_key(fetcher), Ok(Some(_))) {
+        return Ok(None);
+    }
     program::credentials_if_able(
         &settings.profile.name,
         route.timeout,
         settings.inherited,
-        runner,
+        &fetcher.runner,
     )
 }
 
 fn cached(step: &Step, route: &Route) -> Option<Credentials> {
     let path = path::expanded(
-        &format!("~/.aws/cli/cache/{}.json", file_stem(step)),
+        &format!("~/.aws/cli/cache/{}", cache_file(&arguments_of(step))),
         route.settings.inherited,
     );
     let entry = json::parse_object(file::read_path(&path).ok()?.expose())?;
@@ -57,8 +68,8 @@ fn cached(step: &Step, route: &Route) -> Option<Credentials> {
         .filter(|_| lasts)
 }
 
-/// The hash of `AssumeRole`'s arguments, as Python's `json.dumps` writes them with sorted keys.
-fn file_stem(step: &Step) -> String {
+/// `AssumeRole`'s arguments, as Python's `json.dumps` writes them with sorted keys.
+fn arguments_of(step: &Step) -> String {
     let text = |text: Option<&String>| text.map(|text| quote::json(text));
     let arguments = [
         (
@@ -77,9 +88,10 @@ fn file_stem(step: &Step) -> String {
         .into_iter()
         .filter_map(|(key, json)| Some(format!("\"{key}\": {}", json?)))
         .collect();
-    hex(digest(
-        &SHA1_FOR_LEGACY_USE_ONLY,
-        format!("{{{}}}", given.join(", ")).as_bytes(),
-    )
-    .as_ref())
+    format!("{{{}}}", given.join(", "))
+}
+
+/// The name that `aws` gives the entry for `key`.
+pub fn cache_file(key: &str) -> String {
+    hex(digest(&SHA1_FOR_LEGACY_USE_ONLY, key.as_bytes()).as_ref()) + ".json"
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::metadata;
 use crate::fetch::Locator;
+use crate::store::aws::client::Client;
 use crate::store::aws::client::endpoint::STS;
 use crate::store::aws::config::Settings;
 use crate::store::aws::config::chain::{Chain, Choice, Provider};
@@ -20,8 +21,8 @@ pub struct Route {
     pub settings: Settings,
     pub region: Option<String>,
     pub timeout: Duration,
-    /// A login that `aws` would find counts too, as scripts that ran through it expect.
-    pub may_use_aws: bool,
+    /// With any but the built-in one, a login that `aws` would find counts too.
+    pub client: Client,
 }
 
 impl Route {
@@ -61,6 +62,7 @@ impl Route {
         match &self.chain.provider {
             Provider::Keys(keys) => locator.with(keys.to_json().expose()),
             Provider::Process(text) | Provider::Program(text) => locator.with(text),
+            Provider::Sso(sso) => locator.with(format!("{sso:?}")),
             Provider::WebIdentity(step, path) => locator.with(format!("{step:?} {path:?}")),
             Provider::Container | Provider::Instance => locator,
         }
@@ -70,7 +72,7 @@ impl Route {
     pub fn added_to(&self, locator: Locator) -> Locator {
         let (locator, settings) = (locator.with(self.identity()), &self.settings);
         match &self.chain.provider {
-            Provider::Keys(_) => locator,
+            Provider::Keys(_) | Provider::Sso(_) => locator,
             Provider::Process(command) => {
                 locator.with_program(&[command.as_bytes()], Path::new("."), settings.inherited)
             }

@@ -10,8 +10,14 @@ use crate::job::Unread;
 use crate::problem::Problem;
 use crate::store::aws::config::chain::{Chain, Provider, Step};
 
-const HOUR: Duration = Duration::from_secs(3600);
+pub const HOUR: Duration = Duration::from_secs(3600);
 const SHORTEST: Duration = Duration::from_secs(15 * 60);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IfNotKept {
+    Note,
+    SayNothing,
+}
 
 impl Logins {
     /// `check` and `--watch` use the kept session too, since a code cannot be used twice.
@@ -24,14 +30,23 @@ impl Logins {
         check_duration(&route.chain, duration)?;
         end_in_a_session(&mut route.chain, duration);
         self.note_default_settings(&route, fetcher)?;
+        self.kept_or_new(&route, IfNotKept::Note, fetcher)
+    }
+
+    pub(super) fn kept_or_new(
+        &mut self,
+        route: &Route,
+        if_not_kept: IfNotKept,
+        fetcher: &mut Fetcher,
+    ) -> Result<Credentials, Unread> {
         if let Some(known) = self.recall(&route.identity()) {
             return Ok(known);
         }
         // Before the lock, which a credential_process that is envx again would wait for.
-        let (locator, own) = self.maker_of_session(&route, fetcher)?;
+        let (locator, own) = self.maker_of_session(route, fetcher)?;
         let credentials = match own.or_else(|| kept(&locator, fetcher)) {
             Some(credentials) => credentials,
-            None => self.start_session(&route, &locator, fetcher)?,
+            None => self.start_session(route, &locator, if_not_kept, fetcher)?,
         };
         self.temporary.insert(route.identity(), credentials.clone());
         Ok(credentials)
@@ -75,21 +90,25 @@ impl Logins {
     fn maker_of_session(
         &mut self,
         route: &Route,
-        fetcher: &Fetcher,
+        fetcher: &mut Fetcher,
     ) -> Result<(Locator, Option<Credentials>), Unread> {
-        if let Provider::WebIdentity(..) = route.chain.provider {
-            // Its first credentials are new each time, and its token is what lasts.
+        let is_minted = match route.chain.provider {
+            Provider::Sso(_) => !takes_no_role(route),
+            ref other => matches!(other, Provider::WebIdentity(..)),
+        };
+        if is_minted {
+            // Its first credentials are new each time, and its login is what lasts.
             return Ok((route.added_to(route.exchanges()), None));
         }
-        let first = self.first_credentials(route, &fetcher.runner)?;
+        let first = self.first_credentials(route, fetcher)?;
         let locator = route
             .exchanges()
             .with(first.key_id.expose())
             .with(first.secret_key.expose());
-        let takes_no_role = route.chain.steps.iter().all(|step| step.role.is_none());
+
         Ok((
             locator,
-            (takes_no_role && first.token.is_some()).then_some(first),
+            (takes_no_role(route) && first.token.is_some()).then_some(first),
         ))
     }
 
@@ -98,6 +117,7 @@ impl Logins {
         &mut self,
         route: &Route,
         locator: &Locator,
+        if_not_kept: IfNotKept,
         fetcher: &mut Fetcher,
     ) -> Result<Credentials, Problem> {
         // Runs that start together wait here for the one that asks.
@@ -108,11 +128,13 @@ impl Logins {
         if let Some(kept) = kept(locator, fetcher) {
             return Ok(kept);
         }
-        let credentials = fetcher.drive(|fetcher| self.along_the_chain(route, &fetcher.runner))?;
+        let credentials = fetcher.drive(|fetcher| self.along_the_chain(route, fetcher))?;
+        self.has_started_a_user_s_session |= takes_no_role(route);
         if let Some(renewal) = credentials.renewal()
             && let Err(problem) = fetcher
                 .cache()
                 .put(locator, &credentials.to_json(), renewal)
+            && if_not_kept == IfNotKept::Note
         {
             let note = problem.into_note();
             fetcher.note(note.reworded(|cause| {
@@ -123,6 +145,10 @@ impl Logins {
     }
 }
 
+fn takes_no_role(route: &Route) -> bool {
+    route.chain.steps.iter().all(|step| step.role.is_none())
+}
+
 fn kept(locator: &Locator, fetcher: &mut Fetcher) -> Option<Credentials> {
     let hit = (fetcher.cache_usage != Usage::Refresh).then(|| fetcher.cache().get(locator))??;
     Credentials::in_json(&hit.bytes)
@@ -131,7 +157,7 @@ fn kept(locator: &Locator, fetcher: &mut Fetcher) -> Option<Credentials> {
 fn check_duration(chain: &Chain, duration: Duration) -> Result<(), Problem> {
     let starts_as_a_role = matches!(
         chain.provider,
-        Provider::WebIdentity(..) | Provider::Program(_) | Provider::Container
+        Provider::WebIdentity(..) | Provider::Sso(_) | Provider::Program(_) | Provider::Container
     );
     let (longest, limit) = match usize::from(starts_as_a_role) + chain.steps.len() {
         0 => (36 * HOUR, "36 hours"),

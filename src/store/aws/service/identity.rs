@@ -39,7 +39,7 @@ impl Aws {
             return Ok(login.credentials);
         }
         let route = caller.route()?;
-        self.logins.credentials(&route, &fetcher.runner)
+        self.logins.credentials(&route, fetcher)
     }
 }
 

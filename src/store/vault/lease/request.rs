@@ -1,7 +1,7 @@
 //! The requests that take, renew and revoke a lease.
 
 use std::sync::Arc;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::SystemTime;
 
 use crate::format::tree::fields::map;
 use crate::format::tree::{Kind, Node};
@@ -13,8 +13,9 @@ use crate::store::vault::client::{Body, Client};
 use crate::store::vault::grant::Grant;
 use crate::store::vault::kv::SecretPath;
 use crate::store::vault::refusal::{answered, errors, failure, is_for_a_dead_token, words};
-use crate::store::vault::term::{Term, seconds_at};
+use crate::store::vault::term::Term;
 use crate::store::{Flagged, Operand, StoreOption};
+use crate::support::clock;
 use crate::variable::Value;
 
 pub static PARAMETERS: StoreOption = StoreOption {
@@ -136,11 +137,12 @@ impl Order {
         let data = data.ok_or_else(no_data)?;
         let id = json.text_at("lease_id").filter(|id| !id.is_empty());
         let until_expiry = || {
-            let seconds = data.text_at("expiration")?.parse().ok()?;
-            let end = UNIX_EPOCH.checked_add(Duration::from_secs(seconds))?;
+            let seconds: u64 = data.text_at("expiration")?.parse().ok()?;
+            let end = clock::from_unix_milliseconds(seconds.checked_mul(1000)?)?;
             Some(Term::new(start, end.duration_since(start).ok()?, false))
         };
-        let until_rotation = seconds_at(data, "ttl")
+        let until_rotation = data
+            .seconds_at("ttl")
             .filter(|_| self.parameters.is_none() && data.get("last_vault_rotation").is_some());
         let (ending, term) = match (id, until_rotation) {
             (Some(id), _) => (Ending::Lease(id.into()), Term::granted(&json, start)),
