@@ -311,7 +311,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__check)
-            opts="-f -d -e -u -i -c -p -q -v -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --verbose --help"
+            opts="-f -d -e -u -i -c -p -q -v -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --verbose --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -722,7 +722,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__exec)
-            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --reload-signal --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
+            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --reload-signal --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1225,7 +1225,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__export)
-            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --format --output --help"
+            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --format --output --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1620,7 +1620,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__get)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2381,7 +2381,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__list)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --all --reveal --json --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --all --reveal --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2764,7 +2764,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__scan)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --no-recursive --refs --env-refs --refresh --staged --all-profiles --skip-unreadable --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --staged --all-profiles --skip-unreadable --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

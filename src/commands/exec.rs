@@ -49,6 +49,7 @@ pub fn run(
     request.plan.purpose = Purpose::Command;
     let mut loader = Loader::new(request, inherited)?;
     loader.is_watching = options.watch;
+    loader.resources.fetcher.serves_a_command = true;
     let can_reload = options
         .supervision
         .as_ref()
@@ -153,8 +154,8 @@ fn prepare(
     let (mut launch, more_warnings) =
         launch::from_environment(loaded.environment, &loaded.handling, state.user.as_ref())
             .map_err(|problems| Problems([problems.0, loaded.warnings.clone()].concat()))?;
-    launch.holds = loaded.holds;
-    let mut warnings = [loaded.warnings, more_warnings].concat();
+    let of_holds = launch.hold(loaded.holds, state.user.is_some() || state.root.is_some());
+    let mut warnings = [loaded.warnings, more_warnings, of_holds].concat();
     Problems(loader.warnings().take_errors(&mut warnings)).or((launch, warnings))
 }
 

@@ -4,6 +4,7 @@ pub mod cache;
 mod caching;
 mod locator;
 
+use std::io::PipeReader;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
@@ -36,6 +37,8 @@ pub struct Fetcher {
     /// Those of the holdings that this load's values depend on.
     relied_on: Vec<Hold>,
     pub cache_usage: Usage,
+    /// envx can stay as the parent of what gets the values.
+    pub serves_a_command: bool,
     /// The project file, which keeps its cache apart from another's.
     pub project: Option<PathBuf>,
     /// When the first of the values that were fetched expires.
@@ -59,12 +62,24 @@ impl Fetcher {
             holdings: Holdings::new(warnings),
             relied_on: Vec::new(),
             cache_usage: Usage::Normal,
+            serves_a_command: false,
             project: None,
             next_expiry: None,
             notes: Vec::new(),
             lookalikes: Vec::new(),
             login_variables: Vec::new(),
         }
+    }
+
+    /// Another with the same keys, whose jobs end when the writer of `cancel` is closed.
+    pub fn for_the_background(&self, cancel: PipeReader) -> Self {
+        let identities = self.keyring.identity_files().to_vec();
+        Self::new(
+            self.inherited,
+            identities,
+            Attendance::Unattended(cancel),
+            Warnings::Hide,
+        )
     }
 
     pub fn cache(&mut self) -> Cache<'_> {

@@ -13,7 +13,7 @@ use crate::problem::Problem;
 use crate::support::console::Warnings;
 use crate::support::lock;
 use crate::sys::own_signals::Tidier;
-use crate::variable::Value;
+use crate::variable::{Name, Value};
 
 /// With the rest of an exit, this keeps within five seconds.
 pub const PATIENCE_FOR_RELEASE: Duration = Duration::from_millis(4500);
@@ -56,10 +56,42 @@ pub trait Holding: Send + Sync {
         false
     }
 
+    /// What the command needs beside the values that were loaded.
+    fn additions(&self, _command: &Surroundings) -> Additions {
+        Additions::default()
+    }
+
+    /// Those that it gives the running command, for the mask.
+    fn secrets(&self) -> Vec<Value> {
+        Vec::new()
+    }
+
+    /// Whether it has new secrets, which it keeps back until [`Self::publish`].
+    fn awaits_the_mask(&self) -> bool {
+        false
+    }
+
+    fn publish(&self) {}
+
     /// If it is part of what was `printed`, it is never released, and the note says when it ends.
     fn outlive_envx(&self, _printed: &[&Value], _deadline: &Deadline) -> Option<Problem> {
         None
     }
+}
+
+/// What the command would start with.
+pub struct Surroundings<'a> {
+    pub variable: &'a dyn Fn(&str) -> Option<Value>,
+    /// It runs as another user, or under another root.
+    pub is_elsewhere: bool,
+}
+
+#[derive(Default)]
+pub struct Additions {
+    pub variables: Vec<(Name, Value)>,
+    /// Each file's contents, after the variable that gets its path.
+    pub files: Vec<(Name, Value)>,
+    pub warnings: Vec<Problem>,
 }
 
 /// Dropping the last clone releases all that is left.

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 pub use call::{Answer, Call, Deadline};
 pub use command::{Command, Words};
-pub use holding::{Errand, Hold, Holding, Holdings, PATIENCE_FOR_RELEASE};
+pub use holding::{Additions, Errand, Hold, Holding, Holdings, PATIENCE_FOR_RELEASE, Surroundings};
 pub use outcome::{ErrorOutput, Failure, Outcome};
 pub use program::{Absence, Program, find_program};
 pub use runner::{Attendance, JobRunner, OnFailure};

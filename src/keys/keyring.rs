@@ -62,6 +62,10 @@ impl Keyring {
         }
     }
 
+    pub fn identity_files(&self) -> &[PathBuf] {
+        &self.identity_files
+    }
+
     /// The plaintext of any one of these age files; `None` if no identity fits.
     pub fn open(
         &mut self,

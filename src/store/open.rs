@@ -143,7 +143,7 @@ pub fn read(
     fetch::cached(
         fetcher,
         &locator,
-        declared.cache,
+        declared.cache.filter(|_| place.may_be_cached()),
         |fetcher| place.fetch(&locator, fetcher),
         parse,
     )

@@ -55,7 +55,7 @@ pub fn operand_of(option: &StoreOption) -> Option<Operand> {
         }
         store::Operand::OneOf(choices) => Some(Operand::OneOf("WHICH", choices)),
         store::Operand::Time => Some(Operand::Text("DURATION")),
-        store::Operand::OffBy(_) => None,
+        store::Operand::OffBy(_) | store::Operand::On => None,
     }
 }
 

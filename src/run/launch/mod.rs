@@ -4,7 +4,8 @@ mod from_environment;
 
 use std::collections::BTreeSet;
 
-use crate::job::Hold;
+use crate::job::{Hold, Surroundings};
+use crate::problem::Problem;
 use crate::sys::process::Strings;
 use crate::variable::{Name, Value};
 pub use from_environment::from_environment;
@@ -52,6 +53,33 @@ impl Launch {
                 .strip_prefix(name.bytes())
                 .is_none_or(|rest| !rest.starts_with(b"="))
         });
+    }
+
+    /// Takes `holds`, and what they add. Returns warnings.
+    pub fn hold(&mut self, holds: Vec<Hold>, is_elsewhere: bool) -> Vec<Problem> {
+        let mut warnings = Vec::new();
+        for hold in &holds {
+            let additions = hold.additions(&Surroundings {
+                variable: &|name| self.get(name).cloned(),
+                is_elsewhere,
+            });
+            additions
+                .variables
+                .into_iter()
+                .for_each(|(name, value)| self.set(name, value));
+            for (name, contents) in additions.files {
+                self.remove(&name);
+                self.files.push(SecretFile {
+                    file_name: format!(".{name}"),
+                    path_variable: name.clone(),
+                    name,
+                    contents,
+                });
+            }
+            warnings.extend(additions.warnings);
+        }
+        self.holds = holds;
+        warnings
     }
 
     /// Whether the command would get the same names and values, in whatever order.

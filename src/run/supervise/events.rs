@@ -13,12 +13,11 @@ use super::forward::forward;
 use super::keeper::Keeper;
 use super::leftovers::Leftovers;
 use super::shutdown::{Reason, Shutdown, Step};
+use super::updates::Updates;
 use super::watch::{Update, Watcher};
 use super::{Scope, Supervision, suspend};
 use crate::run::relay::{Drained, Patience, Request};
-use crate::run::secret_files::SecretFiles;
 use crate::run::{Launch, status};
-use crate::support::console;
 use crate::sys::fd::{self, Interest};
 use crate::sys::platform::{self, Inbox};
 use crate::sys::process::{self, Change, Ending};
@@ -38,7 +37,7 @@ pub enum Outcome {
 pub struct Companions<'a> {
     pub watcher: Option<&'a mut Watcher>,
     pub keeper: &'a mut Keeper,
-    pub files: Option<&'a mut SecretFiles>,
+    pub updates: Updates<'a>,
 }
 
 pub struct Supervisor<'a> {
@@ -47,9 +46,7 @@ pub struct Supervisor<'a> {
     inbox: &'a Inbox,
     watcher: Option<&'a mut Watcher>,
     keeper: &'a mut Keeper,
-    files: Option<&'a mut SecretFiles>,
-    /// Its files are written once the relays have learnt its secrets.
-    awaiting_mask: Option<Launch>,
+    updates: Updates<'a>,
     reaps: bool,
     shutdown: Shutdown,
     leftovers: Leftovers,
@@ -70,7 +67,7 @@ impl<'a> Supervisor<'a> {
         Companions {
             watcher,
             keeper,
-            files,
+            updates,
         }: Companions<'a>,
         reaps: bool,
         timeout: Option<Instant>,
@@ -82,8 +79,7 @@ impl<'a> Supervisor<'a> {
             inbox,
             watcher,
             keeper,
-            files,
-            awaiting_mask: None,
+            updates,
             reaps,
             shutdown: Shutdown::new(timeout, options.kill_after),
             leftovers,
@@ -128,10 +124,7 @@ impl<'a> Supervisor<'a> {
         if self.keeper.advance() {
             self.watcher.iter_mut().for_each(|watcher| watcher.hurry());
         }
-        let watcher = self
-            .watcher
-            .as_deref()
-            .filter(|_| self.runs_on() && self.awaiting_mask.is_none());
+        let watcher = self.watcher.as_deref().filter(|_| self.may_watch());
         let mut interests = vec![
             Interest::Read(self.inbox.as_fd()),
             Interest::reading(
@@ -166,8 +159,9 @@ impl<'a> Supervisor<'a> {
             let change = monitor.next_change();
             self.note_change(change)?;
         }
-        self.serve_watcher(watcher_ready);
         self.keeper.conclude_errands();
+        self.serve_watcher(watcher_ready);
+        self.serve_updates();
         Ok(())
     }
 
@@ -269,62 +263,43 @@ impl<'a> Supervisor<'a> {
         !self.shutdown.has_begun() && self.ending.is_none()
     }
 
+    fn may_watch(&self) -> bool {
+        self.runs_on() && !self.updates.has_files_waiting()
+    }
+
     fn serve_watcher(&mut self, is_ready: bool) {
-        if !self.runs_on() {
-            return;
-        }
         // A command that was just asked to end gets its time to do so, and is not brought back.
-        let may_change = !self.shutdown.was_just_asked_to_end();
-        let watcher = self
-            .watcher
-            .as_mut()
-            .filter(|_| self.awaiting_mask.is_none());
-        match watcher.and_then(|watcher| watcher.serve(is_ready, may_change, self.keeper)) {
-            Some(Update::Restart(launch)) => self.restart(launch),
-            Some(Update::Reload(launch)) => {
-                let is_taught = launch
-                    .masked
-                    .clone()
-                    .is_none_or(|secrets| self.child.streams.teach(secrets));
-                match is_taught {
-                    true => self.awaiting_mask = Some(launch),
-                    false => self.restart(launch),
+        let (may_watch, may_change) = (self.may_watch(), !self.shutdown.was_just_asked_to_end());
+        let watcher = self.watcher.as_mut().filter(|_| may_watch);
+        let restart =
+            match watcher.and_then(|watcher| watcher.serve(is_ready, may_change, self.keeper)) {
+                Some(Update::Restart(launch)) => Some(launch),
+                Some(Update::Reload(launch)) => {
+                    self.updates
+                        .begin(launch, self.keeper, &mut self.child.streams)
                 }
-            }
-            None => {}
-        }
-        if let Some(launch) = self
-            .awaiting_mask
-            .take_if(|_| self.child.streams.has_answered())
-        {
-            self.reload(launch);
+                None => None,
+            };
+        restart.into_iter().for_each(|launch| self.restart(launch));
+    }
+
+    fn serve_updates(&mut self) {
+        let signal = self
+            .options
+            .reloading
+            .and_then(|reloading| reloading.signal);
+        match self.updates.advance(self.keeper, &mut self.child.streams) {
+            Some(Ok(())) if self.runs_on() => signal
+                .into_iter()
+                .for_each(|signal| self.child.send(signal, None)),
+            Some(Err(launch)) if self.runs_on() => self.restart(*launch),
+            _ => {}
         }
     }
 
     fn restart(&mut self, launch: Launch) {
         self.shutdown.begin(Reason::Changed(launch));
         self.terminate();
-    }
-
-    fn reload(&mut self, launch: Launch) {
-        let replaced = self
-            .files
-            .as_mut()
-            .map_or(Ok(()), |files| files.replace(&launch.files));
-        match (
-            replaced,
-            self.options
-                .reloading
-                .and_then(|reloading| reloading.signal),
-        ) {
-            (Ok(()), Some(signal)) => self.child.send(signal, None),
-            (Ok(()), None) => {}
-            // A new directory may have room.
-            (Err(problem), _) => {
-                console::report(problem.reworded(|cause| format!("{cause}; restarting")));
-                self.restart(launch);
-            }
-        }
     }
 
     fn ending_signal(&self) -> Signal {

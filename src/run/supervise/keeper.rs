@@ -11,6 +11,7 @@ use crate::support::clock;
 use crate::support::console::Warnings;
 use crate::sys::fd::Interest;
 use crate::sys::platform::Alarm;
+use crate::variable::Value;
 
 pub struct Keeper {
     holdings: Holdings,
@@ -54,6 +55,22 @@ impl Keeper {
 
     pub fn retire(&mut self, holds: Vec<Hold>) {
         self.retired.extend(holds);
+    }
+
+    /// Those that the holdings give the running command.
+    pub fn secrets(&self) -> Vec<Value> {
+        self.holdings
+            .all()
+            .iter()
+            .flat_map(|hold| hold.secrets())
+            .collect()
+    }
+
+    /// Those with new secrets, which the mask must learn first.
+    pub fn awaiting_the_mask(&self) -> Vec<Hold> {
+        let mut holds = self.holdings.all();
+        holds.retain(|hold| hold.awaits_the_mask() && self.chore_of(hold).is_none());
+        holds
     }
 
     pub fn interests(&self) -> impl Iterator<Item = Interest<'_>> {

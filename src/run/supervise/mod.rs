@@ -21,6 +21,7 @@ mod keeper;
 mod leftovers;
 mod shutdown;
 mod suspend;
+mod updates;
 pub mod watch;
 
 use std::mem::ManuallyDrop;
@@ -42,6 +43,7 @@ use child::Child;
 use events::{Companions, Outcome, Supervisor};
 use keeper::Keeper;
 use leftovers::Leftovers;
+use updates::Updates;
 use watch::Watcher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,11 +142,13 @@ pub fn supervise(
             Leftovers::default()
         };
         let terminal = may_end_it.then(terminal_to_restore).flatten();
+        // Secret files that cannot be removed must be reported, and so must a lease that ends.
+        let may_report = files.is_some() || !holds.is_empty();
+        let updates = Updates::new(files.as_mut(), &mut launch, &keeper);
         let child = Child::start(invocation, options, launch, &inbox)?;
         match &mut watcher {
             Some(watcher) => watcher.note_start(),
-            // Secret files that cannot be removed must be reported, and so must a lease that ends.
-            None => let_go_of_streams(&child, files.is_some() || !holds.is_empty()),
+            None => let_go_of_streams(&child, may_report),
         }
         let outcome = Supervisor::new(
             child,
@@ -153,7 +157,7 @@ pub fn supervise(
             Companions {
                 watcher: watcher.as_mut(),
                 keeper: &mut keeper,
-                files: files.as_mut(),
+                updates,
             },
             reaps,
             deadline,

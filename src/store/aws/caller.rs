@@ -37,6 +37,8 @@ pub struct Named<'a> {
     pub session: Option<Duration>,
     /// The `aws-profile` source that names it, whose options then apply.
     pub source: Option<&'a Declaration>,
+    /// `aws-refresh`.
+    pub is_served: bool,
 }
 
 impl<'a> Named<'a> {
@@ -48,12 +50,19 @@ impl<'a> Named<'a> {
             name,
             session: session.copied(),
             source: None,
+            is_served: false,
         }
     }
 
     pub fn of_source(source: &'a Declaration, scope: Scope) -> Self {
+        let refresh = Query {
+            declared: source,
+            scope,
+        }
+        .setting(&options::REFRESH);
         Self {
             source: Some(source),
+            is_served: refresh == Some(&true),
             ..Self::new(&source.address.path, &source.settings, scope)
         }
     }
@@ -153,7 +162,13 @@ impl<'a> Caller<'a> {
             .aws
             .logins
             .route(self.profile.map(|profile| profile.name), self.timeout)?;
-        route.client = self.client;
+        // A code that `aws` asked for would not serve the next refresh.
+        route.client = match self.client {
+            Client::InPlaceOfProgram if self.profile.is_some_and(|profile| profile.is_served) => {
+                Client::Builtin
+            }
+            client => client,
+        };
         // A role is assumed in the request's region, which may be all that can be reached.
         route.region = self.region.clone().or(route.region);
         Ok(route)

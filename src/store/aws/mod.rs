@@ -1,9 +1,9 @@
 //! Parameter Store, Secrets Manager, KMS and profiles.
 //!
 //! ```text
-//! service/ --> caller --> login/ --> config/
-//!                 \\          \\
-//!                  +----------+--> client/: the built-in one, or the `aws` program
+//! service/, refresh/ --> caller --> login/ --> config/
+//!                           \          \
+//!                            +----------+--> client/: the built-in one, or the `aws` program
 //! ```
 
 mod caller;
@@ -11,8 +11,12 @@ pub mod client;
 mod config;
 mod login;
 mod options;
+mod refresh;
 mod service;
 mod surprises;
+
+use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::batches::Batches;
 use super::{Companions, KeyKeeper, Place, Query, Store, StoreKind};
@@ -35,6 +39,7 @@ pub static KIND: StoreKind = StoreKind {
     options: &[
         &options::LOGIN,
         &options::SESSION,
+        &options::REFRESH,
         &options::CLIENT,
         &options::RECURSIVE,
         &options::KMS_KEY,
@@ -53,6 +58,7 @@ pub static KIND: StoreKind = StoreKind {
         "AWS_SECRET_ACCESS_KEY",
         "AWS_SESSION_TOKEN",
         "AWS_SECURITY_TOKEN",
+        refresh::TOKEN,
     ],
     open: |inherited| Box::new(Aws::new(inherited)),
 };
@@ -62,6 +68,7 @@ pub struct Aws {
     automatic_client: Option<Client>,
     /// Of parameters, by who asks for them.
     batches: Batches<Locator>,
+    endpoints: HashMap<Locator, Arc<refresh::Endpoint>>,
 }
 
 impl Aws {
@@ -70,6 +77,7 @@ impl Aws {
             logins: Logins::new(inherited),
             automatic_client: None,
             batches: Batches::default(),
+            endpoints: HashMap::new(),
         }
     }
 }
@@ -88,6 +96,10 @@ impl Store for Aws {
             parameters::place(caller, query)
         } else if *service == secrets::SECRETS {
             Box::new(secrets::StoredSecret::new(caller, query.address()))
+        } else if caller.profile.is_some_and(|profile| profile.is_served)
+            && fetcher.serves_a_command
+        {
+            Box::new(refresh::ServedProfile(caller))
         } else {
             Box::new(profile::Profile(caller))
         })

@@ -24,6 +24,18 @@ pub static SESSION: StoreOption = StoreOption {
     )
 };
 
+pub static REFRESH: StoreOption = StoreOption {
+    beside: &["aws-profile"],
+    flag_beats_source: true,
+    needs: &["aws-profile"],
+    flagged: Flagged::OnReads,
+    ..StoreOption::new(
+        "aws-refresh",
+        Operand::On,
+        "Under exec, serve the AWS profile's credentials on loopback and renew them; the command gets no keys",
+    )
+};
+
 pub static CLIENT: StoreOption = StoreOption {
     is_in_layers: true,
     variable: Some("ENVX_AWS_CLIENT"),

@@ -70,6 +70,11 @@ pub trait Place {
     fn fetch(&mut self, locator: &Locator, fetcher: &mut Fetcher)
     -> Result<Option<Secret>, Unread>;
 
+    /// False for what is of use only in this run.
+    fn may_be_cached(&self) -> bool {
+        true
+    }
+
     /// What to say if it is absent.
     fn absence(&self) -> Problem;
 

@@ -61,6 +61,8 @@ pub enum Operand {
     Time,
     /// A `bool`. This flag makes it false.
     OffBy(&'static str),
+    /// A `bool`. Its flag makes it true.
+    On,
     Custom {
         placeholder: &'static str,
         /// Its JSON Schema, without the braces.
@@ -100,7 +102,7 @@ impl StoreOption {
                 Arc::new(fields::choice(node, &choices)?.to_owned())
             }
             Operand::Time => Arc::new(fields::time(node)?),
-            Operand::OffBy(_) => Arc::new(fields::boolean(node)?),
+            Operand::OffBy(_) | Operand::On => Arc::new(fields::boolean(node)?),
             Operand::Custom { read, .. } => {
                 read(node, resolve).map_err(|problem| problem.at(node.start))?
             }
@@ -109,8 +111,8 @@ impl StoreOption {
 
     /// `text` follows the flag, or is the variable's value.
     pub fn read_typed(&self, text: &[u8]) -> Result<Setting, Problem> {
-        if let Operand::OffBy(_) = self.operand {
-            return Ok(Arc::new(false));
+        if let Operand::OffBy(_) | Operand::On = self.operand {
+            return Ok(Arc::new(matches!(self.operand, Operand::On)));
         }
         let as_it_is = |node: &Node| Ok(OsStr::new(fields::text(node)?).into());
         self.read(&Node::string(text), &as_it_is)

@@ -17,6 +17,7 @@ fn of_option(option: &StoreOption) -> Json {
         Operand::Text(_) => shaped(option.help, "text"),
         Operand::Time => shaped(option.help, "time"),
         Operand::OffBy(flag) => shaped(&format!("False is --{flag}: {}", option.help), "switch"),
+        Operand::On => shaped(option.help, "switch"),
         Operand::OneOf(choices) => json!({"description": option.help, "enum": choices}),
         Operand::Custom { schema, .. } => serde_json::from_str(&format!(
             "{{\"description\": {}, {schema}}}",

@@ -11,6 +11,7 @@ mod leases;
 mod mfa;
 mod parameters;
 mod references;
+mod refresh;
 mod session;
 mod sso;
 mod tls;

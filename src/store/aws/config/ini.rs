@@ -67,9 +67,27 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<(String, Section)>, Problem> {
     Ok(sections)
 }
 
+/// The lines under a section's heading.
+pub fn text_of(section: &Section) -> String {
+    let line = |(key, value): (&String, &String)| {
+        let key = key
+            .split_once('.')
+            .map_or(key.clone(), |(_, inner)| format!("  {inner}"));
+        format!("{key} = {}\n", value.replace('\n', "\n    "))
+    };
+    section.iter().map(line).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_section_is_read_back_from_its_text() {
+        let sections = parse(b"[a]\ns3 =\n  style = path\ns3_x = 1\nlong = one\n  two").unwrap();
+        let again = format!("[a]\n{}", text_of(&sections[0].1));
+        assert_eq!(parse(again.as_bytes()).unwrap(), sections);
+    }
 
     #[test]
     fn a_section_has_the_shared_keys_that_it_lacks() {

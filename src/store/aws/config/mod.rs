@@ -1,11 +1,12 @@
 //! The shared files, and the variables that beat them.
 
 pub mod chain;
-mod ini;
+pub mod ini;
 pub mod path;
 pub mod sso;
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use crate::environment::Inherited;
 use crate::problem::{Problem, printable, suggestion};
@@ -27,6 +28,42 @@ const BORROWING_KEYS: [&str; 7] = [
     "sso_account_id",
     "sso_role_name",
 ];
+
+pub const CONFIG_FILE: SharedFile = SharedFile {
+    variable: "AWS_CONFIG_FILE",
+    usual: "~/.aws/config",
+};
+pub const CREDENTIALS_FILE: SharedFile = SharedFile {
+    variable: "AWS_SHARED_CREDENTIALS_FILE",
+    usual: "~/.aws/credentials",
+};
+
+#[derive(Clone, Copy)]
+pub struct SharedFile {
+    pub variable: &'static str,
+    usual: &'static str,
+}
+
+impl SharedFile {
+    pub fn path(self, inherited: Inherited) -> PathBuf {
+        path::expanded(
+            inherited
+                .text(self.variable)
+                .as_deref()
+                .unwrap_or(self.usual),
+            inherited,
+        )
+    }
+}
+
+/// Whether a profile's key has a say in who it is.
+pub fn gives_credentials(key: &str) -> bool {
+    BORROWING_KEYS.contains(&key)
+        || ["aws_", "sso_", "login_"]
+            .iter()
+            .any(|start| key.starts_with(start))
+        || matches!(key, "include_profile" | "parent_profile")
+}
 
 #[derive(Clone, Default)]
 pub struct Profile {
@@ -81,7 +118,7 @@ impl SharedFiles {
             sso_sessions: HashMap::new(),
             has_plugins: false,
         };
-        for (heading, section) in read_file(inherited, "AWS_CONFIG_FILE", "~/.aws/config")? {
+        for (heading, section) in read_file(CONFIG_FILE, inherited)? {
             let words = shell_words::split(heading.as_bytes())
                 .unwrap_or_default()
                 .words;
@@ -102,11 +139,7 @@ impl SharedFiles {
                 _ => {}
             }
         }
-        for (name, section) in read_file(
-            inherited,
-            "AWS_SHARED_CREDENTIALS_FILE",
-            "~/.aws/credentials",
-        )? {
+        for (name, section) in read_file(CREDENTIALS_FILE, inherited)? {
             files.profile_mut(&name).in_credentials = section;
         }
         Ok(files)
@@ -258,15 +291,8 @@ impl Settings {
     }
 }
 
-fn read_file(
-    inherited: Inherited,
-    variable: &str,
-    usual: &str,
-) -> Result<Vec<(String, Section)>, Problem> {
-    let path = path::expanded(
-        inherited.text(variable).as_deref().unwrap_or(usual),
-        inherited,
-    );
+fn read_file(file: SharedFile, inherited: Inherited) -> Result<Vec<(String, Section)>, Problem> {
+    let path = file.path(inherited);
     // As for `aws`, a home that cannot be entered has no files: services often run with root's.
     if !path.is_file() {
         return Ok(Vec::new());

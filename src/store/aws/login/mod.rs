@@ -78,6 +78,12 @@ impl Logins {
         self.sso_roles.clear();
     }
 
+    pub fn take_sessions_from(&mut self, other: &Self) {
+        self.temporary.clone_from(&other.temporary);
+        self.unsaved_sso_tokens
+            .clone_from(&other.unsaved_sso_tokens);
+    }
+
     pub fn files(&mut self) -> Result<&SharedFiles, Problem> {
         let files = self
             .files

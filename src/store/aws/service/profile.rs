@@ -9,7 +9,7 @@ use crate::store::aws::client::endpoint::STS;
 use crate::store::aws::config::REGIONS;
 use crate::store::aws::login::Login;
 use crate::store::aws::login::credentials::{CONTRADICTING, Credentials, FIELDS};
-use crate::store::aws::options;
+use crate::store::aws::{options, refresh};
 use crate::store::{self, Declaration, Destination, Place, Service, Shape, SourceForm};
 use crate::variable::{Name, Secrecy, Value};
 
@@ -40,7 +40,13 @@ impl Place for Profile<'_> {
     fn fetch(&mut self, _: &Locator, fetcher: &mut Fetcher) -> Result<Option<Secret>, Unread> {
         let login = self.0.fresh_login(fetcher)?;
         Ok(login.map(|login| Secret {
-            bytes: variables_as_json(&login),
+            bytes: variables_as_json(
+                FIELDS
+                    .into_iter()
+                    .map(|(_, name)| name)
+                    .zip(login.credentials.values()),
+                login.region.as_ref(),
+            ),
             expires: login.credentials.renewal(),
         }))
     }
@@ -74,21 +80,27 @@ pub fn cached_login(
 }
 
 /// The form that the cache keeps. Null removes a variable.
-fn variables_as_json(login: &Login) -> Value {
+pub fn variables_as_json<'a>(
+    given: impl IntoIterator<Item = (&'static str, Option<&'a Value>)>,
+    region: Option<&'a Value>,
+) -> Value {
     let text = |value: Option<&Value>| {
         value.map_or("null".into(), |value| {
             quote::json(&String::from_utf8_lossy(value.expose()))
         })
     };
-    let removed = CONTRADICTING.into_iter().map(|name| (name, None));
-    let credentials = FIELDS
+    let given = Vec::from_iter(given);
+    let others = CONTRADICTING
         .into_iter()
-        .map(|(_, name)| name)
-        .zip(login.credentials.values());
+        .chain(FIELDS.map(|(_, name)| name));
+    let removed = others.filter(|name| !given.iter().any(|(other, _)| other == name));
     let regions = REGIONS
         .into_iter()
-        .filter_map(|name| Some((name, Some(login.region.as_ref()?))));
-    let all = removed.chain(credentials).chain(regions);
+        .filter_map(|name| Some((name, Some(region?))));
+    let all = removed
+        .map(|name| (name, None))
+        .chain(given.iter().copied())
+        .chain(regions);
     Value::new(json::object(all.map(|(name, value)| (name, text(value)))))
 }
 
@@ -101,7 +113,8 @@ fn entries(variables: &Value) -> Result<Vec<Entry>, Problem> {
     {
         let (name, value) = (Name::new(pair.key.as_bytes())?, pair.value.value().cloned());
         value.iter().try_for_each(|value| value.check_for(&name))?;
-        let is_public = REGIONS.contains(&&*pair.key) || &*pair.key == "AWS_CREDENTIAL_EXPIRATION";
+        let is_public = REGIONS.contains(&&*pair.key)
+            || ["AWS_CREDENTIAL_EXPIRATION", refresh::ADDRESS].contains(&&*pair.key);
         let secrecy = is_public.then_some(Secrecy::Public);
         entries.push(Entry {
             secrecy,
