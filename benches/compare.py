@@ -1,6 +1,6 @@
 """envx beside its peers. Each case is first checked to have done its work.
 
-compare.py STATIC_ENVX DYNAMIC_ENVX [start|crypt|stores|mask|scan|team|scale|limits|memory]...
+compare.py STATIC_ENVX DYNAMIC_ENVX [start|crypt|stores|leases|mask|scan|team|scale|limits|memory]...
 """
 
 import base64
@@ -17,6 +17,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from leases import measure_leases
 from measure import ENVIRONMENT, Case, compare, kibibytes, output
 from stores import await_success, servers
 
@@ -158,6 +159,10 @@ def stores() -> None:
         if len(list(Path("home/.cache/envx").glob("*.age"))) != 2:
             raise SystemExit("the session was not kept")
         compare("The cache", [envdir, cached, reused], 1000)
+
+
+def leases() -> None:
+    measure_leases(ENVX)
 
 
 def write_secrets(name, count, shortest):
@@ -334,6 +339,6 @@ def memory():
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
     SMALL = write_sources(20)
-    for part in (start, crypt, stores, mask, scan, team, scale, limits, memory):
+    for part in (start, crypt, stores, leases, mask, scan, team, scale, limits, memory):
         if part.__name__ in sys.argv[3:] or not sys.argv[3:]:
             part()

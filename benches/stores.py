@@ -24,7 +24,7 @@ def servers() -> Iterator[None]:
     if [name for _, name in socket.if_nameindex() if name.startswith(("eth", "en", "wl"))]:
         raise SystemExit("run this under .ci/loopback-only")
     before = dict(ENVIRONMENT)
-    os.makedirs("home/tls")
+    os.makedirs("home/tls", exist_ok=True)
     ENVIRONMENT.update(
         HOME=os.path.abspath("home"),
         VAULT_ADDR="https://127.0.0.1:8200",
@@ -33,7 +33,7 @@ def servers() -> Iterator[None]:
         AWS_ENDPOINT_URL="http://127.0.0.1:5000",
         AWS_EC2_METADATA_DISABLED="true",
     )
-    os.mkdir("home/.aws")
+    os.makedirs("home/.aws", exist_ok=True)
     with open("home/.aws/config", "w") as config:
         config.write("[default]\nregion = eu-west-1\naws_access_key_id = a\naws_secret_access_key = b\n")
     vault = "vault server -dev-tls -dev-tls-cert-dir=home/tls -dev-root-token-id=root -dev-no-store-token"

@@ -78,9 +78,7 @@ fn the_mask_knows_new_and_old_values_even_one_that_is_half_written() {
     let mut output = job.stdout();
     assert_eq!(output.line(), "ready");
     // It is more than the relay's socket takes at once.
-    let large: String = std::iter::repeat_with(fastrand::alphanumeric)
-        .take(300_000)
-        .collect();
+    let large = "a".repeat(300_000);
     sandbox.replace(".env", &format!("A={large}\nB=other-secret"));
     assert_eq!(output.rest(), "*** *** ***\n");
 }

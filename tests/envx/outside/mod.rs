@@ -2,11 +2,13 @@
 
 mod aws;
 mod aws_builtin;
+mod aws_logins;
 mod chpst_and_tini;
 mod daemontools;
 #[cfg(not(feature = "portable"))]
 mod frameworks;
 mod keychain;
+mod leases;
 mod masking;
 mod npm;
 mod readers;

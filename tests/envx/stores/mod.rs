@@ -11,7 +11,7 @@ mod leases;
 mod mfa;
 mod parameters;
 mod references;
-mod refresh;
+pub mod refresh;
 mod session;
 mod sso;
 mod tls;

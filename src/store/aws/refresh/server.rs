@@ -122,7 +122,7 @@ impl Counter {
             }
             Err(error) if matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE)) => {
                 self.connections.pop_front();
-thread::sleep(PAUSE_WITHOUT_DESCRIPTORS);
+                thread::sleep(PAUSE_WITHOUT_DESCRIPTORS);
             }
             _ => {}
         }
