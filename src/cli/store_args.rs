@@ -31,7 +31,7 @@ fn is_about_a_source(option: &&StoreOption) -> bool {
 fn login_aliases() -> impl Iterator<Item = (&'static str, &'static StoreOption)> {
     store::services().filter_map(|service| match service.shape()? {
         Shape::Credentials(option) => Some((service.name, option)),
-        Shape::Tree | Shape::Leased | Shape::Flat => None,
+        Shape::Tree | Shape::Leased | Shape::Flat(_) => None,
     })
 }
 

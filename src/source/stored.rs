@@ -20,7 +20,7 @@ pub fn kind(service: &'static Service) -> Option<Kind> {
         options: match form.shape {
             Shape::Tree => &[Select, Prefix, Timeout, Cache],
             Shape::Leased => &[Select, Prefix, Timeout],
-            Shape::Flat => &[Prefix, Timeout, Cache],
+            Shape::Flat(_) => &[Prefix, Timeout, Cache],
             Shape::Credentials(_) => &[Timeout, Cache],
         },
         overlooks_select: !matches!(form.shape, Shape::Tree | Shape::Leased),

@@ -4,6 +4,7 @@
 pub mod aws;
 mod batches;
 mod contract;
+mod flat;
 pub mod http;
 mod one_password;
 mod open;

@@ -38,7 +38,6 @@ pub fn parse(text: &[u8]) -> Result<Address, Problem> {
                 address.parameters.retain(|(name, _)| name != honoured);
                 address.parameters.push((*honoured, text));
             }
-            address.version()?;
             refine(&mut address)?;
         }
     }

@@ -4,7 +4,7 @@ use super::{Address, KeyService, Store, StoreOption};
 use crate::environment::Inherited;
 use crate::format::{Parsed, Reading};
 use crate::problem::Problem;
-use crate::variable::Value;
+use crate::variable::{Name, Value};
 
 pub struct StoreKind {
     pub services: &'static [&'static Service],
@@ -66,8 +66,8 @@ pub enum Shape {
     Tree,
     /// A tree that each read makes anew, and that is never cached.
     Leased,
-    /// Names with values.
-    Flat,
+    /// Names with values. The function is the store's own [`Address::reads`].
+    Flat(fn(&Address, &Address, Option<&Name>) -> Option<bool>),
     /// Credentials, which keep their names and are never mixed with inherited ones. The option
     /// names the same login for envx's own use.
     Credentials(&'static StoreOption),

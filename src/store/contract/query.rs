@@ -39,7 +39,7 @@ impl Address {
         }
     }
 
-    fn segments(&self) -> impl Iterator<Item = &str> {
+    pub fn segments(&self) -> impl Iterator<Item = &str> {
         self.path.split('/').filter(|segment| !segment.is_empty())
     }
 
@@ -47,30 +47,14 @@ impl Address {
         self.service == other.service && self.segments().eq(other.segments())
     }
 
-    /// Whether this reads what is written to `written` under `name`. Only a flat source takes in the
-    /// paths below it, which then become part of the name. `None` if it depends on the name.
+    /// Whether this reads what is written to `written` under `name`. `None` if it depends on the name.
     pub fn reads(&self, written: &Self, name: Option<&Name>) -> Option<bool> {
-        let is_flat = matches!(self.service.shape(), Some(Shape::Flat));
-        let is_on_one_branch = self
-            .segments()
-            .zip(written.segments())
-            .all(|(ours, theirs)| ours == theirs);
-        if self.service != written.service || !is_flat || !is_on_one_branch {
-            return Some(self.has_path_of(written));
+        match self.service.shape() {
+            Some(Shape::Flat(reads)) if self.service == written.service => {
+                reads(self, written, name)
+            }
+            _ => Some(self.has_path_of(written)),
         }
-        let below = Vec::from_iter(self.segments().skip(written.segments().count()));
-        if below.is_empty() {
-            return Some(!self.is_reference);
-        }
-        let name = name?.upper();
-        let Ok(below) = Name::new(below.join("_").as_bytes()).map(|below| below.upper()) else {
-            return Some(false);
-        };
-        Some(if self.is_reference {
-            name == below
-        } else {
-            name.bytes().starts_with(below.with_suffix("_").bytes())
-        })
     }
 
     /// As for vals, an empty one is not given.

@@ -1,17 +1,15 @@
 //! Changes to the parameters under one path, one at a time.
 
-use std::cmp::Ordering;
-use std::collections::HashMap;
-
-use super::parameters::{Folder, Parameter, clash, parameters_in};
+use super::parameters::{Folder, parameters_in};
 use crate::fetch::Fetcher;
 use crate::format::{json, quote};
 use crate::problem::Problem;
 use crate::store::aws::client::endpoint::SSM;
 use crate::store::aws::client::operation::{Field, Operation};
 use crate::store::aws::client::tree;
-use crate::store::change::{Change, already_there, as_text, not_there};
-use crate::variable::{Name, Value, Values, is_identifier_byte};
+use crate::store::change::{Change, already_there, as_text};
+use crate::store::flat::{self, Action, Rules, Write};
+use crate::variable::{Name, Value};
 
 /// A write would reset each of these, or be refused without it.
 const KEPT_SETTINGS: [&str; 6] = [
@@ -23,164 +21,34 @@ const KEPT_SETTINGS: [&str; 6] = [
     "AllowedPattern",
 ];
 
-struct Write<'a> {
-    name: &'a Name,
-    path: String,
-    action: Action<'a>,
-}
-
-enum Action<'a> {
-    Create(&'a str),
-    Overwrite(&'a str),
-    Delete,
-}
-
 pub fn apply(folder: &mut Folder, change: &Change, fetcher: &mut Fetcher) -> Result<(), Problem> {
     // Not decrypted: a writer need not be able to read.
     let listed = folder.caller.send(folder.listing(), fetcher)?;
-    let existing = parameters_in(&folder.root, &listed.unwrap_or_default())?;
-    let existing = Existing {
-        root: &folder.root,
-        parameters: existing,
+    let (listing, stored) = parameters_in(&folder.root, &listed.unwrap_or_default())?;
+    let old = |name: &Name| {
+        let mut all = listing.items.iter().zip(&stored);
+        all.find_map(|(item, value)| (item.name == *name).then(|| value.clone()))
     };
-    // All that can be refused here is refused before the first write.
-    let values = change.values(|name| Some(existing.loading_as(name).next()?.value.clone()))?;
-    let writes = match change {
-        Change::Unset(name) => vec![existing.removal(name, fetcher)?],
-        _ => existing.writes(&values, matches!(change, Change::Import(_)))?,
-    };
-    for (done, write) in writes.iter().enumerate() {
-        perform(folder, write, change, fetcher).map_err(|problem| {
-            let progress = if let Change::Import(_) = change {
-                progress(&writes, done)
-            } else {
-                String::new()
-            };
-            problem.reworded(|cause| format!("{}: {cause}{progress}", write.name))
-        })?;
-    }
-    Ok(())
+    let values = change.values(old)?;
+    let writes = listing.writes(change, &values, folder, fetcher)?;
+    flat::perform_all(&writes, change, |write| {
+        perform(folder, write, change, fetcher)
+    })
 }
 
-struct Existing<'a> {
-    root: &'a str,
-    parameters: Vec<Parameter>,
-}
-
-impl Existing<'_> {
-    fn loading_as(&self, name: &Name) -> impl Iterator<Item = &Parameter> {
-        self.parameters
-            .iter()
-            .filter(move |parameter| parameter.name == *name)
-    }
-
-    fn only_one_as(&self, name: &Name) -> Result<Option<&Parameter>, Problem> {
-        let mut all = self.loading_as(name);
-        match (all.next(), all.next()) {
-            (Some(first), Some(second)) => Err(clash(self.root, first, second)),
-            (only, _) => Ok(only),
+impl Rules for Folder<'_> {
+    fn check(&self, name: &Name, value: &Value) -> Result<(), Problem> {
+        if value.is_empty() {
+            return Err(Problem::new(format!(
+                "the value of {name} is empty, which Parameter Store cannot hold"
+            ))
+            .hint("check the input, or leave that name out"));
         }
+        as_text(name, value).map(drop)
     }
 
-    /// A parameter's exact spelling names it too, and so picks one of two that load as one name.
-    fn removal<'a>(&self, name: &'a Name, fetcher: &mut Fetcher) -> Result<Write<'a>, Problem> {
-        let exact = self
-            .parameters
-            .iter()
-            .find(|parameter| parameter.spelling.as_bytes() == name.bytes());
-        let old = exact.map_or_else(|| self.only_one_as(name), |exact| Ok(Some(exact)))?;
-        let old = old.ok_or_else(|| not_there(name))?;
-        if let Some(twin) = self
-            .loading_as(&old.name)
-            .find(|other| other.path != old.path)
-        {
-            fetcher.note(Problem::note(format!(
-                "{} still gives {}",
-                twin.path, twin.name
-            )));
-        }
-        Ok(Write {
-            name,
-            path: old.path.clone(),
-            action: Action::Delete,
-        })
-    }
-
-    /// An import may spell its names as the parameters do, as chamber's export does.
-    fn writes<'a>(&self, values: &'a Values, is_import: bool) -> Result<Vec<Write<'a>>, Problem> {
-        let (mut writes, mut names) = (Vec::new(), HashMap::new());
-        for (name, value) in values {
-            let loads_as = name.upper();
-            if loads_as != *name && !is_import {
-                return Err(
-                    Problem::new(format!("{name} would load again as {loads_as}"))
-                        .hint(format!("name it {loads_as}")),
-                );
-            } else if let Some(other) = names.insert(loads_as.clone(), name) {
-                return Err(Problem::new(format!(
-                    "{other} and {name} would both load as {loads_as}"
-                )));
-            }
-            let text = value
-                .as_ref()
-                .map(|value| storable(name, value))
-                .transpose()?;
-            let (path, action) = match (self.only_one_as(&loads_as)?, text) {
-                (Some(old), Some(text)) => (old.path.clone(), Action::Overwrite(text)),
-                (Some(old), None) => (old.path.clone(), Action::Delete),
-                (None, Some(text)) => (self.new_path(name)?, Action::Create(text)),
-                (None, None) => continue,
-            };
-            writes.push(Write { name, path, action });
-        }
-        Ok(writes)
-    }
-
-    /// It takes the case that most of its neighbours have, so that the tool which wrote those finds
-    /// it, and makes no twin.
-    fn new_path(&self, name: &Name) -> Result<String, Problem> {
-        if !name
-            .upper()
-            .bytes()
-            .iter()
-            .all(|byte| is_identifier_byte(*byte))
-        {
-            return Err(
-                Problem::new(format!("Parameter Store cannot hold the name {name}"))
-                    .hint("use capitals, digits and `_`"),
-            );
-        }
-        let count_without = |is_of_case: fn(char) -> bool| {
-            self.parameters
-                .iter()
-                .filter(|parameter| !parameter.spelling.contains(is_of_case))
-                .count()
-        };
-        let spelling =
-            match count_without(char::is_uppercase).cmp(&count_without(char::is_lowercase)) {
-                Ordering::Greater => name.to_string().to_lowercase(),
-                Ordering::Less => name.upper().to_string(),
-                Ordering::Equal => name.to_string(),
-            };
-        Ok(format!("{}/{spelling}", self.root.trim_end_matches('/')))
-    }
-}
-
-fn progress(writes: &[Write], done: usize) -> String {
-    let names = |writes: &[Write]| {
-        writes
-            .iter()
-            .map(|write| write.name.to_string())
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    match done {
-        0 => "; nothing was written".into(),
-        _ => format!(
-            "; written: {}; not written: {}",
-            names(&writes[..done]),
-            names(&writes[done..])
-        ),
+    fn new_path(&self, spelling: &str) -> String {
+        format!("{}/{spelling}", self.root.trim_end_matches('/'))
     }
 }
 
@@ -192,8 +60,9 @@ fn perform(
 ) -> Result<(), Problem> {
     let Write { name, path, action } = write;
     match *action {
-        Action::Overwrite(text) => overwrite(folder, path, text, fetcher),
-        Action::Create(text) => {
+        Action::Overwrite(value) => overwrite(folder, path, as_text(name, value)?, fetcher),
+        Action::Create(value) => {
+            let text = as_text(name, value)?;
             let create = put(path, text)
                 .text("Type", "SecureString")
                 .text("KeyId", folder.kms_key)
@@ -205,7 +74,7 @@ fn perform(
                 None => overwrite(folder, path, text, fetcher),
             }
         }
-        Action::Delete => {
+        Action::Remove => {
             let delete = Operation::new(SSM, "DeleteParameter", path).text("Name", &**path);
             folder
                 .caller
@@ -264,14 +133,4 @@ fn put(path: &str, text: &str) -> Operation {
         secrets: vec![Value::new(text)],
         ..put
     }
-}
-
-fn storable<'a>(name: &Name, value: &'a Value) -> Result<&'a str, Problem> {
-    if value.is_empty() {
-        return Err(Problem::new(format!(
-            "the value of {name} is empty, which Parameter Store cannot hold"
-        ))
-        .hint("check the input, or leave that name out"));
-    }
-    as_text(name, value)
 }

@@ -1,7 +1,5 @@
 //! Reads Parameter Store: all under a path for a source, and one parameter for a reference.
 
-use std::collections::BTreeMap;
-
 use super::parameter_writes;
 use crate::fetch::{Fetcher, Locator, Secret};
 use crate::format::tree::Node;
@@ -13,6 +11,7 @@ use crate::store::aws::client::endpoint::SSM;
 use crate::store::aws::client::operation::{Field, Operation};
 use crate::store::aws::client::{tree, unexpected_reply};
 use crate::store::aws::options;
+use crate::store::flat::{Item, Listing};
 use crate::store::{
     Address, Change, Destination, Place, Query, Scheme, Service, Shape, SourceForm,
 };
@@ -28,7 +27,7 @@ pub static PARAMETERS: Service = Service {
         help: "Every AWS Parameter Store parameter under PATH",
         write_help: Some("Write under this path in AWS Parameter Store, in place of a file"),
         is_usual: true,
-        shape: Shape::Flat,
+        shape: Shape::Flat(reads),
         parse,
     }),
     scheme: Some(Scheme::Vals {
@@ -74,64 +73,58 @@ pub fn place<'a>(caller: Caller<'a>, query: Query<'a>) -> Box<dyn Place + 'a> {
     }
 }
 
-pub struct Parameter {
-    pub name: Name,
-    pub path: String,
-    /// The rest of its path, below the root.
-    pub spelling: String,
-    pub value: Value,
-}
-
-/// Under `/app`, `/app/db-password` is `DB_PASSWORD` and `/app/db/host` is `DB_HOST`.
-pub fn parameters_in(root: &str, reply: &Value) -> Result<Vec<Parameter>, Problem> {
+/// The parameters, and their values in the same order. Under `/app`, `/app/db-password` is
+/// `DB_PASSWORD` and `/app/db/host` is `DB_HOST`.
+pub fn parameters_in(root: &str, reply: &Value) -> Result<(Listing, Vec<Value>), Problem> {
     let reply = tree(reply)?;
     let parameter = |item: &Node| {
         let given = item
             .text_at("Name")
             .zip(item.get("Value").and_then(Node::value));
         let (path, value) = given.ok_or_else(unexpected_reply)?;
-        let relative = path
-            .strip_prefix(root)
-            .unwrap_or(path)
-            .trim_start_matches('/');
-        let name = Name::new(relative.replace('/', "_").as_bytes())?.upper();
-        Ok(Parameter {
-            name,
-            path: path.into(),
-            spelling: relative.into(),
-            value: value.clone(),
-        })
+        let relative = path.strip_prefix(root).unwrap_or(path);
+        Ok((
+            Item::new(path, relative.trim_start_matches('/'))?,
+            value.clone(),
+        ))
     };
-    let items = reply.get("Parameters").and_then(Node::items);
-    items
-        .ok_or_else(unexpected_reply)?
-        .iter()
-        .map(parameter)
-        .collect()
-}
-
-pub fn clash(root: &str, first: &Parameter, second: &Parameter) -> Problem {
-    Problem::new(format!(
-        "{} and {} both become {}",
-        first.path, second.path, first.name
-    ))
-    .hint(format!(
-        "remove one by its exact spelling, `{}` or `{}`, as in: envx secret unset --ssm {root} {1}",
-        first.spelling, second.spelling
-    ))
+    let all = reply.get("Parameters").and_then(Node::items);
+    let all = all.ok_or_else(unexpected_reply)?.iter().map(parameter);
+    let (items, values) = all.collect::<Result<_, Problem>>()?;
+    let flag = format!("--ssm {root}");
+    Ok((Listing { flag, items }, values))
 }
 
 fn parse(path: &str, reply: &Value, _: &Reading) -> Result<Parsed, Problem> {
-    let parameters = parameters_in(&rooted(path), reply)?;
-    let mut by_name = BTreeMap::new();
-    for parameter in &parameters {
-        parameter.value.check_for(&parameter.name)?;
-        if let Some(other) = by_name.insert(&parameter.name, parameter) {
-            return Err(clash(&rooted(path), other, parameter));
-        }
+    let (listing, values) = parameters_in(&rooted(path), reply)?;
+    listing.refuse_clashes()?;
+    let entry = |(item, value): (Item, Value)| {
+        value.check_for(&item.name)?;
+        Ok(Entry::new(item.name, Some(value)))
+    };
+    let entries = listing.items.into_iter().zip(values).map(entry);
+    entries.collect::<Result<Vec<_>, _>>().map(Parsed::from)
+}
+
+/// A source takes in the paths below it, which then become part of the name.
+fn reads(read: &Address, written: &Address, name: Option<&Name>) -> Option<bool> {
+    let mut pairs = read.segments().zip(written.segments());
+    if !pairs.all(|(ours, theirs)| ours == theirs) {
+        return Some(false);
     }
-    let entry = |parameter: Parameter| Entry::new(parameter.name, Some(parameter.value));
-    Ok(Vec::from_iter(parameters.into_iter().map(entry)).into())
+    let below = Vec::from_iter(read.segments().skip(written.segments().count()));
+    if below.is_empty() {
+        return Some(!read.is_reference);
+    }
+    let name = name?.upper();
+    let Ok(below) = Name::new(below.join("_").as_bytes()).map(|below| below.upper()) else {
+        return Some(false);
+    };
+    Some(if read.is_reference {
+        name == below
+    } else {
+        name.bytes().starts_with(below.with_suffix("_").bytes())
+    })
 }
 
 /// A path whose parameters are variables.
@@ -168,7 +161,7 @@ impl Place for Folder<'_> {
     fn fetch(&mut self, _: &Locator, fetcher: &mut Fetcher) -> Result<Option<Secret>, Unread> {
         let listing = self.listing().with("WithDecryption", Field::True);
         let reply = self.caller.read(listing, fetcher)?.unwrap_or_default();
-        let is_empty = parameters_in(&self.root, &reply)?.is_empty();
+        let is_empty = parameters_in(&self.root, &reply)?.1.is_empty();
         Ok((!is_empty).then(|| reply.into()))
     }
 

@@ -49,7 +49,7 @@ fn refine(address: &mut Address) -> Result<(), Problem> {
         return Err(Problem::new("expected ref+vault://MOUNT/PATH#/KEY"));
     }
     address.path = SecretPath::new(&address.path)?.0;
-    Ok(())
+    address.version().map(drop)
 }
 
 /// A path as `vault kv get` takes it.
