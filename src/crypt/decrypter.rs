@@ -91,7 +91,7 @@ impl Decrypter {
                     check_sops_can_help(&file, reach.fetcher)?;
                     return self.ask_sops(text, Some(&file), reach);
                 }
-                Err(problem) if has_key_for_sops_alone(&file) => (Some(file), problem),
+                Err(problem) if has_key_for_sops_to_try(&file) => (Some(file), problem),
                 Err(problem) => return Err(problem),
             },
         };
@@ -247,9 +247,14 @@ impl Decrypter {
     }
 }
 
-fn has_key_for_sops_alone(file: &SopsFile) -> bool {
+/// sops knows more kinds of key than envx, and more of each cloud's logins. It would not keep to a
+/// login that an option chooses.
+fn has_key_for_sops_to_try(file: &SopsFile) -> bool {
     let mut holders = file.metadata.holders.iter();
-    holders.any(|holder| holder.service().is_none() && holder.foreign_kind().is_some())
+    holders.any(|holder| match holder.service() {
+        Some((_, service)) => service.login_option.is_none(),
+        None => holder.foreign_kind().is_some(),
+    })
 }
 
 /// For a file that envx has found no key to.

@@ -47,10 +47,13 @@ pub fn decrypt(
                 .prepare_sops(&mut prepared, keys.as_deref(), *scope, fetcher)
                 .map(|()| prepared)
         })?;
-        if keys.is_some_and(|keys| !keys.is_empty()) && !scope.settings.has(service.login_option) {
+        let unused_option = service.login_option.filter(|key| !scope.settings.has(key));
+        if let Some(option) = unused_option
+            && keys.is_some_and(|keys| !keys.is_empty())
+        {
             hint = Some(format!(
-                "to choose the login for {}, pass --{}",
-                service.title, service.login_option
+                "to choose the login for {}, pass --{option}",
+                service.title
             ));
         }
     }

@@ -8,7 +8,6 @@ use crate::fetch::Fetcher;
 use crate::keys::recipient::{self, Recipient};
 use crate::problem::{Problem, printable};
 use crate::store::{self, KeyFields, KeyService, Scope, StoreKind, Stores};
-use crate::support::clock;
 use crate::variable::Value;
 
 pub const AGE: &str = "age";
@@ -37,7 +36,10 @@ pub struct KeyHolder {
 
 impl PartialEq for KeyHolder {
     fn eq(&self, other: &Self) -> bool {
-        self.title() == other.title()
+        match self.service().filter(|_| self.kind == other.kind) {
+            Some((_, service)) => service.is_same_key(&self.fields, &other.fields),
+            None => self.title() == other.title(),
+        }
     }
 }
 
@@ -138,23 +140,23 @@ impl KeyHolder {
             fetcher,
         }: &mut Reach,
     ) -> Result<(), Problem> {
-        let wrapped = match (self.service(), self.foreign_kind()) {
+        match (self.service(), self.foreign_kind()) {
             (Some((kind, service)), _) => {
                 let keeper = stores.key_keeper(kind)?;
-                let wrapped = fetcher
+                let item = fetcher
                     .drive(|fetcher| keeper.wrap(&self.fields, key.bytes(), *scope, fetcher));
-                let wrapped =
-                    wrapped.map_err(|problem| self.failed_to("encrypt", service, problem))?;
-                self.fields.set("created_at", clock::now());
-                String::from_utf8_lossy(wrapped.expose()).into()
+                self.fields =
+                    item.map_err(|problem| self.failed_to("encrypt", service, problem))?;
             }
-            (None, None) => Recipient::parse(self.fields.get("recipient"))?.wrap(key.bytes())?,
+            (None, None) => {
+                let wrapped = Recipient::parse(self.fields.get("recipient"))?.wrap(key.bytes())?;
+                self.fields.set("enc", wrapped);
+            }
             (None, Some(kind)) => {
                 let problem = Problem::new(format!("envx cannot give a new data key to {kind}"));
                 return Err(problem.hint("use `sops updatekeys`, and then `sops rotate -i`"));
             }
-        };
-        self.fields.set("enc", wrapped);
+        }
         Ok(())
     }
 

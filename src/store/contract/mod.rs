@@ -92,14 +92,14 @@ pub trait Place {
 
 /// Encrypts and decrypts the data keys of SOPS files.
 pub trait KeyKeeper {
-    /// Returns the item's new `enc`.
+    /// Returns the item with its new `enc`.
     fn wrap(
         &mut self,
         key: &KeyFields,
         data_key: &[u8],
         scope: Scope,
         fetcher: &mut Fetcher,
-    ) -> Result<Value, Unread>;
+    ) -> Result<KeyFields, Unread>;
 
     fn unwrap(
         &mut self,
@@ -110,17 +110,21 @@ pub trait KeyKeeper {
 
     /// Whether the sops program would go elsewhere than envx with a file that has these `keys`, or
     /// as someone else.
-    fn differs_from_sops(&self, keys: &[&KeyFields], scope: Scope) -> bool;
+    fn differs_from_sops(&self, _keys: &[&KeyFields], _scope: Scope) -> bool {
+        false
+    }
 
     /// Makes `sops` keep to this run's login, as far as it can. `keys` is `None` for a file that
     /// envx cannot read.
     fn prepare_sops(
         &mut self,
-        sops: &mut Program,
-        keys: Option<&[&KeyFields]>,
-        scope: Scope,
-        fetcher: &mut Fetcher,
-    ) -> Result<(), Unread>;
+        _sops: &mut Program,
+        _keys: Option<&[&KeyFields]>,
+        _scope: Scope,
+        _fetcher: &mut Fetcher,
+    ) -> Result<(), Unread> {
+        Ok(())
+    }
 }
 
 /// Where, and as whom, in words that hold no secret.
@@ -136,6 +140,15 @@ pub struct Destination {
 }
 
 impl Destination {
+    pub fn new(server: String, login: String) -> Self {
+        Self {
+            server,
+            login,
+            spends_a_login: false,
+            through: None,
+        }
+    }
+
     pub fn is_like(&self, other: &Self) -> bool {
         (&self.server, &self.login) == (&other.server, &other.login)
     }

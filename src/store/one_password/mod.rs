@@ -94,15 +94,8 @@ struct Field<'a> {
 
 impl Place for Field<'_> {
     fn destination(&mut self) -> Destination {
-        Destination {
-            server: self
-                .account
-                .clone()
-                .unwrap_or_else(|| "the default account".into()),
-            login: "the login of `op`".into(),
-            spends_a_login: false,
-            through: None,
-        }
+        let account = self.account.as_deref().unwrap_or("the default account");
+        Destination::new(account.into(), "the login of `op`".into())
     }
 
     fn locator(&mut self, fetcher: &mut Fetcher) -> Result<Locator, Unread> {

@@ -29,9 +29,11 @@ pub static KEYS: KeyService = KeyService {
             ("key_name", name),
         ]))
     },
+    renamed_fields: &[],
+    version_field: None,
     full_name: |key| format!("{}/v1/{}", key.get("vault_address"), short_name(key)),
     short_name,
-    login_option: "vault-login",
+    login_option: Some("vault-login"),
 };
 
 const ALLOWLIST: &str = "SOPS_HC_VAULT_ALLOWLIST";
@@ -66,14 +68,9 @@ impl KeyKeeper for Vault {
         data_key: &[u8],
         scope: Scope,
         fetcher: &mut Fetcher,
-    ) -> Result<Value, Unread> {
-        self.use_key(
-            key,
-            ENCRYPT,
-            &Zeroizing::new(BASE64_STANDARD.encode(data_key)),
-            scope,
-            fetcher,
-        )
+    ) -> Result<KeyFields, Unread> {
+        let plaintext = Zeroizing::new(BASE64_STANDARD.encode(data_key));
+        Ok(key.with_copy(&self.use_key(key, ENCRYPT, &plaintext, scope, fetcher)?))
     }
 
     fn unwrap(

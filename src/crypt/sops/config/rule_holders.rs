@@ -4,7 +4,7 @@ use crate::crypt::sops::holder::{self, AGE, KeyHolder};
 use crate::crypt::sops::{Outline, syntax};
 use crate::format::tree::Node;
 use crate::problem::Problem;
-use crate::store::{self, KeyFields};
+use crate::store::{self, KeyFields, KeyService};
 
 const NO_KEYS: [&str; 4] = [
     "path_regex",
@@ -118,10 +118,13 @@ impl Named {
     }
 }
 
+fn service_named(rule_key: &str) -> Option<&'static KeyService> {
+    let mut services = store::key_services().map(|(_, service)| service);
+    services.find(|service| service.rule_keys.contains(&rule_key))
+}
+
 fn holder(kind: &str, key: &str, rule: &Node) -> Option<KeyHolder> {
-    if let Some((_, service)) =
-        store::key_services().find(|(_, service)| service.rule_keys.contains(&kind))
-    {
+    if let Some(service) = service_named(kind) {
         return Some(KeyHolder {
             kind: service.section.into(),
             fields: (service.from_rule)(key, rule)?,
@@ -137,6 +140,9 @@ fn holder(kind: &str, key: &str, rule: &Node) -> Option<KeyHolder> {
 
 /// In a key group, a store's key may be a map with the fields that the file will have.
 fn spelled_out(kind: &str, map: &Node) -> Result<Option<KeyHolder>, Problem> {
+    let Some(service) = service_named(kind) else {
+        return Ok(None);
+    };
     let mut fields = Vec::new();
     for pair in map
         .pairs()
@@ -144,11 +150,12 @@ fn spelled_out(kind: &str, map: &Node) -> Result<Option<KeyHolder>, Problem> {
         .iter()
         .filter(|pair| !pair.value.is_blank())
     {
-        syntax::flatten(pair.key.to_string(), &pair.value, &mut fields)?;
+        let mut renamed = service.renamed_fields.iter();
+        let name = renamed.find_map(|(typed, name)| (*typed == &*pair.key).then_some(*name));
+        syntax::flatten(name.unwrap_or(&pair.key).into(), &pair.value, &mut fields)?;
     }
-    let holder = KeyHolder {
-        kind: kind.into(),
+    Ok(Some(KeyHolder {
+        kind: service.section.into(),
         fields: KeyFields(fields),
-    };
-    Ok(holder.service().map(|_| holder))
+    }))
 }

@@ -22,12 +22,14 @@ pub static KEYS: KeyService = KeyService {
     title: "AWS KMS",
     rule_keys: &["kms"],
     from_rule,
+    renamed_fields: &[],
+    version_field: None,
     full_name: |key| match key.get("role") {
         "" => key.get("arn").into(),
         role => format!("{}+{role}", key.get("arn")),
     },
     short_name: |key| key.get("arn").into(),
-    login_option: "aws-login",
+    login_option: Some("aws-login"),
 };
 
 /// `KEY_ARN`, or `KEY_ARN+ROLE_ARN`.
@@ -51,12 +53,12 @@ impl KeyKeeper for Aws {
         data_key: &[u8],
         scope: Scope,
         fetcher: &mut Fetcher,
-    ) -> Result<Value, Unread> {
+    ) -> Result<KeyFields, Unread> {
         let plaintext = Zeroizing::new(BASE64_STANDARD.encode(data_key));
         let mut operation =
             Operation::new(KMS, "Encrypt", key.get("arn")).text("Plaintext", &**plaintext);
         operation.secrets.push(Value::new(&*plaintext));
-        self.use_key(key, operation, "CiphertextBlob", scope, fetcher)
+        Ok(key.with_copy(&self.use_key(key, operation, "CiphertextBlob", scope, fetcher)?))
     }
 
     fn unwrap(
