@@ -29,6 +29,18 @@ pub struct Lookalike {
     pub hint: &'static str,
 }
 
+impl Lookalike {
+    /// For a variable that chooses the login of a source in `layer`.
+    pub fn of_login(variable: &'static str, inherited: Inherited, layer: usize) -> Self {
+        Self {
+            variable,
+            in_use: inherited.text(variable),
+            lowest_layer: layer + 1,
+            hint: "for envx, export it; for the command alone, set it in the source's layer",
+        }
+    }
+}
+
 pub struct Fetcher {
     pub inherited: Inherited<'static>,
     pub runner: JobRunner,

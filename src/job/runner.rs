@@ -114,6 +114,14 @@ impl JobRunner {
         }
     }
 
+    /// The outputs of several jobs, which run side by side. A failure beats the jobs that it cancelled.
+    pub fn outputs(&self, jobs: &[Job]) -> Result<Vec<Option<Value>>, Unread> {
+        self.await_all(&Vec::from_iter(jobs))?;
+        let mut outputs = Vec::from_iter(jobs.iter().map(|job| self.output(job)));
+        outputs.sort_by_key(|output| !matches!(output, Err(Unread::Failed(_))));
+        outputs.into_iter().collect()
+    }
+
     pub fn failed_saying(&self, job: &Job, words: &str) -> bool {
         matches!(self.outcomes.get(job), Some((_, Err(failure))) if failure.error_output_has(words))
     }

@@ -3,8 +3,10 @@
 
 pub mod aws;
 mod batches;
+mod cloud;
 mod contract;
 mod flat;
+mod gcp;
 pub mod http;
 mod one_password;
 mod open;
@@ -17,7 +19,7 @@ pub use contract::*;
 pub use open::{Stores, read};
 
 /// In the order of the help.
-static BUILT_IN: &[&StoreKind] = &[&vault::KIND, &aws::KIND, &one_password::KIND];
+static BUILT_IN: &[&StoreKind] = &[&vault::KIND, &aws::KIND, &gcp::KIND, &one_password::KIND];
 static ADDED: OnceLock<&StoreKind> = OnceLock::new();
 
 /// Adds a store that is no part of envx itself, as the tests' own is. It must be called before

@@ -118,6 +118,14 @@ pub fn read_path(path: &Path) -> Result<Value, Problem> {
         .map_err(|problem| problem.in_file(path))
 }
 
+/// The path is not shown: it may be the secret itself, in the wrong variable.
+pub fn read_named_by(variable: &str, path: &Path) -> Result<Value, Problem> {
+    let bytes = Files::default().read(path, false).map_err(|problem| {
+        problem.reworded(|cause| format!("the file that {variable} names: {cause}"))
+    });
+    bytes.map(Option::unwrap_or_default)
+}
+
 /// For a look at a file that nobody named: `None` unless it is a regular one that can be read.
 pub fn read_if_regular(path: &Path) -> Option<Value> {
     // Opening a FIFO, even without waiting, would wake its writer.

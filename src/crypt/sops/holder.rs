@@ -12,8 +12,7 @@ use crate::variable::Value;
 
 pub const AGE: &str = "age";
 /// The kinds of key that only sops can use, and what people call them.
-const FOREIGN_KINDS: [(&str, &str); 4] = [
-    ("gcp_kms", "GCP KMS"),
+const FOREIGN_KINDS: [(&str, &str); 3] = [
     ("azure_kv", "Azure Key Vault"),
     ("hckms", "Huawei Cloud KMS"),
     ("pgp", "PGP"),
@@ -112,7 +111,6 @@ impl KeyHolder {
                 .collect::<Vec<_>>()
                 .join(" "),
             ("pgp", _) => get("fp").replace(' ', "").to_uppercase(),
-            ("gcp_kms", _) => get("resource_id").into(),
             (kind, _) => {
                 let naming = self
                     .fields

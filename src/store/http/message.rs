@@ -130,6 +130,19 @@ impl Reply {
         )
     }
 
+    /// `action` follows "cannot", and `words` are the server's.
+    pub fn refusal(&self, action: &str, login: &str, words: Option<&str>) -> Problem {
+        let verdict = match self.status {
+            401 | 403 => "denied".into(),
+            status => format!("status {status}"),
+        };
+        let words = words.map(|words| format!(": {}", self.quote(words)));
+        Problem::new(format!(
+            "cannot {action} with {login} ({verdict}){}",
+            words.unwrap_or_default()
+        ))
+    }
+
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.get(name)?.to_str().ok()
     }

@@ -133,7 +133,6 @@ fn holder(kind: &str, key: &str, rule: &Node) -> Option<KeyHolder> {
     match kind {
         "age" => Some(KeyHolder::age(key)),
         "pgp" => Some(KeyHolder::new(kind, [("fp", key)])),
-        "gcp_kms" => Some(KeyHolder::new(kind, [("resource_id", key)])),
         _ => None,
     }
 }
