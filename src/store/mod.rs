@@ -2,6 +2,7 @@
 //! them only through `contract`, and they know nothing of plans.
 
 pub mod aws;
+mod azure;
 mod batches;
 mod cloud;
 mod contract;
@@ -19,7 +20,13 @@ pub use contract::*;
 pub use open::{Stores, read};
 
 /// In the order of the help.
-static BUILT_IN: &[&StoreKind] = &[&vault::KIND, &aws::KIND, &gcp::KIND, &one_password::KIND];
+static BUILT_IN: &[&StoreKind] = &[
+    &vault::KIND,
+    &aws::KIND,
+    &gcp::KIND,
+    &azure::KIND,
+    &one_password::KIND,
+];
 static ADDED: OnceLock<&StoreKind> = OnceLock::new();
 
 /// Adds a store that is no part of envx itself, as the tests' own is. It must be called before

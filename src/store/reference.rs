@@ -108,10 +108,13 @@ fn unhonoured(parameter: &str, scheme: &str, honoured: &[&str]) -> Problem {
         "envx does not honour the parameter `{}` of ref+{scheme}",
         word(parameter)
     ))
-    .hint(format!(
-        "it takes each of these once: {}; for the rest, set the store's own variables",
-        honoured.join(", ")
-    ))
+    .hint(match honoured {
+        [] => "it takes none; set the store's own variables".into(),
+        _ => format!(
+            "it takes each of these once: {}; for the rest, set the store's own variables",
+            honoured.join(", ")
+        ),
+    })
 }
 
 fn inside_text() -> Problem {

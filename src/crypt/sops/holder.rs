@@ -12,11 +12,7 @@ use crate::variable::Value;
 
 pub const AGE: &str = "age";
 /// The kinds of key that only sops can use, and what people call them.
-const FOREIGN_KINDS: [(&str, &str); 3] = [
-    ("azure_kv", "Azure Key Vault"),
-    ("hckms", "Huawei Cloud KMS"),
-    ("pgp", "PGP"),
-];
+const FOREIGN_KINDS: [(&str, &str); 2] = [("hckms", "Huawei Cloud KMS"), ("pgp", "PGP")];
 
 /// The stores, and all that reaching them takes.
 pub struct Reach<'a> {

@@ -29,7 +29,7 @@ use failure::Failure;
 pub use message::{Repeat, Reply, Request};
 pub use proxy::Proxies;
 pub use retry::{Retry, jittered};
-pub use tls::{ClientCertificate, Roots, Trust};
+pub use tls::{ClientCertificate, Roots, Trust, certificates_in};
 pub use ureq::http::Method;
 pub use url::{Url, encode, encode_path, form};
 
