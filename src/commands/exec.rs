@@ -1,5 +1,6 @@
 //! `envx exec`.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -7,7 +8,7 @@ use anyhow::{Context, Result};
 use crate::cli::{ExecArgs, RunOptions};
 use crate::environment::Inherited;
 use crate::fetch::Usage;
-use crate::job::{Attendance, OnFailure};
+use crate::job::{Attendance, Bell, OnFailure};
 use crate::load::{Loader, notes};
 use crate::plan::{Purpose, Request};
 use crate::problem::{Problem, Problems};
@@ -15,7 +16,7 @@ use crate::run::launch;
 use crate::run::lock::{IfHeld, Lock};
 use crate::run::state::{ProcessState, User};
 use crate::run::supervise::supervise;
-use crate::run::supervise::watch::{Look, Reloaded, Watcher};
+use crate::run::supervise::watch::{Look, Reloaded, Timing, Watcher};
 use crate::run::{Invocation, Launch};
 use crate::support::console::Warnings;
 use crate::sys::own_signals;
@@ -49,6 +50,8 @@ pub fn run(
     request.plan.purpose = Purpose::Command;
     let mut loader = Loader::new(request, inherited)?;
     loader.is_watching = options.watch;
+    let bell = options.watch.then(Bell::new).transpose();
+    loader.resources.fetcher.bell = bell.context("cannot make a pipe")?.map(Arc::new);
     loader.resources.fetcher.serves_a_command = true;
     let can_reload = options
         .supervision
@@ -168,7 +171,11 @@ fn watcher(
 ) -> Watcher {
     let command_interval = interval.unwrap_or(COMMAND_INTERVAL);
     let state = invocation.state.clone();
-    let first_renewal = loader.resources.fetcher.next_expiry;
+    let timing = Timing {
+        interval: interval.unwrap_or(FILE_INTERVAL),
+        first_renewal: loader.resources.fetcher.next_expiry,
+        bell: loader.resources.fetcher.bell.clone(),
+    };
     let reload = move |look, cancel| {
         loader.resources.fetcher.runner.attendance = Attendance::Unattended(cancel);
         loader.resources.fetcher.cache_usage = Usage::Compare;
@@ -185,8 +192,7 @@ fn watcher(
     Watcher::new(
         invocation,
         launch.clone(),
-        interval.unwrap_or(FILE_INTERVAL),
-        first_renewal,
+        timing,
         can_reload,
         Box::new(reload),
     )

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use crate::environment::Inherited;
-use crate::job::{Attendance, Hold, Holdings, JobRunner, OnFailure, Unread};
+use crate::job::{Attendance, Bell, Hold, Holdings, JobRunner, OnFailure, Unread};
 use crate::keys::keyring::Keyring;
 use crate::problem::Problem;
 use crate::support::console::Warnings;
@@ -51,6 +51,8 @@ pub struct Fetcher {
     pub cache_usage: Usage,
     /// envx can stay as the parent of what gets the values.
     pub serves_a_command: bool,
+    /// Under `--watch`, a store rings it to ask for a look.
+    pub bell: Option<Arc<Bell>>,
     /// The project file, which keeps its cache apart from another's.
     pub project: Option<PathBuf>,
     /// When the first of the values that were fetched expires.
@@ -75,6 +77,7 @@ impl Fetcher {
             relied_on: Vec::new(),
             cache_usage: Usage::Normal,
             serves_a_command: false,
+            bell: None,
             project: None,
             next_expiry: None,
             notes: Vec::new(),

@@ -1,6 +1,7 @@
 //! The slow things that sources wait for: other programs, and calls to secret stores.
 
 mod batch;
+mod bell;
 mod call;
 mod command;
 mod holding;
@@ -13,6 +14,7 @@ mod unread;
 
 use std::time::Duration;
 
+pub use bell::Bell;
 pub use call::{Answer, Call, Deadline};
 pub use command::{Command, Words};
 pub use holding::{Additions, Errand, Hold, Holding, Holdings, PATIENCE_FOR_RELEASE, Surroundings};

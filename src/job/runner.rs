@@ -143,6 +143,10 @@ impl JobRunner {
             .map_err(|failure| failure.problem(job))
     }
 
+    pub fn forget(&mut self, job: &Job) {
+        self.outcomes.remove(job);
+    }
+
     pub fn forget_older_than(&mut self, age: Duration) {
         self.outcomes
             .retain(|_, (finished, _)| finished.elapsed() < age);

@@ -11,7 +11,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::keeper::Keeper;
-use crate::job::Hold;
+use crate::job::{Bell, Hold};
 use crate::problem::{Problem, Problems};
 use crate::run::{Invocation, Launch};
 use crate::support::console::{self, Warnings};
@@ -41,6 +41,13 @@ pub type Reload = Box<dyn FnMut(Look, PipeReader) -> (Reloaded, Renewal) + Send>
 /// When the next look is due at the latest, whatever the interval.
 pub type Renewal = Option<SystemTime>;
 
+/// When to look.
+pub struct Timing {
+    pub interval: Duration,
+    pub first_renewal: Renewal,
+    pub bell: Option<Arc<Bell>>,
+}
+
 pub enum Update {
     Restart(Launch),
     /// Only the contents of files have changed.
@@ -54,6 +61,7 @@ pub struct Watcher {
     /// The command may still print one, from a file or a log. The oldest are first.
     former_secrets: VecDeque<Value>,
     interval: Duration,
+    bell: Option<Arc<Bell>>,
     invocation: Invocation,
     running: Launch,
     /// What the last look found, if it is waiting to be confirmed.
@@ -77,13 +85,17 @@ impl Watcher {
     pub fn new(
         invocation: Invocation,
         running: Launch,
-        interval: Duration,
-        renewal: Renewal,
+        Timing {
+            interval,
+            first_renewal,
+            bell,
+        }: Timing,
         can_reload: bool,
         reload: Reload,
     ) -> Self {
-        let due = next_look(interval, renewal);
+        let due = next_look(interval, first_renewal);
         Self {
+            bell,
             can_reload,
             outgoing: Vec::new(),
             former_secrets: VecDeque::new(),
@@ -104,7 +116,11 @@ impl Watcher {
     }
 
     pub(super) fn interest(&self) -> Interest<'_> {
-        Interest::reading(self.looking.as_ref().map(|looking| &looking.done))
+        match (&self.looking, &self.bell) {
+            (Some(looking), _) => Interest::Read(looking.done.as_fd()),
+            (None, Some(bell)) if self.news.is_none() && self.reload.is_some() => bell.interest(),
+            (None, _) => Interest::Nothing,
+        }
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
@@ -122,7 +138,7 @@ impl Watcher {
         self.is_hurried = true;
     }
 
-    /// `is_ready` says that the reload's thread has finished.
+    /// `is_ready` says that the reload's thread has finished, or with none, that the bell has rung.
     pub(super) fn serve(
         &mut self,
         is_ready: bool,
@@ -134,6 +150,10 @@ impl Watcher {
             self.reload = Some(reload);
             self.due = next_look(self.interval, renewal);
             return self.judge(reloaded, may_change, keeper);
+        }
+        if let Some(bell) = self.bell.as_ref().filter(|_| is_ready) {
+            bell.silence();
+            self.due = Instant::now();
         }
         if self.deadline().is_some_and(|due| due <= Instant::now())
             && let Err(error) = self.start_reload()
