@@ -19,7 +19,7 @@ pub use call::{Answer, Call, Deadline};
 pub use command::{Command, Words};
 pub use holding::{Additions, Errand, Hold, Holding, Holdings, PATIENCE_FOR_RELEASE, Surroundings};
 pub use outcome::{ErrorOutput, Failure, Outcome};
-pub use program::{Absence, Program, find_program};
+pub use program::{Absence, Program, find_program, variables};
 pub use runner::{Attendance, JobRunner, OnFailure};
 pub use unread::Unread;
 

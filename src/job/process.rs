@@ -104,7 +104,7 @@ impl JobProcess {
             program
                 .environment
                 .iter()
-                .map(|(name, value)| (name, OsStr::from_bytes(value.expose()))),
+                .map(|(name, value)| (&**name, OsStr::from_bytes(value.expose()))),
         );
         if let Some(directory) = &program.directory {
             command.current_dir(directory);

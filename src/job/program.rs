@@ -1,5 +1,6 @@
 //! A job that is another program.
 
+use std::borrow::Cow;
 use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -18,7 +19,7 @@ pub struct Program {
     pub arguments: Vec<OsString>,
     pub directory: Option<PathBuf>,
     /// Added to the inherited environment.
-    pub environment: Vec<(&'static str, Value)>,
+    pub environment: Vec<(Cow<'static, str>, Value)>,
     /// Taken out of the inherited environment.
     pub withheld: Vec<&'static str>,
     pub input: Option<Value>,
@@ -48,6 +49,14 @@ impl Program {
             throttling: &[],
         }
     }
+}
+
+/// As [`Program::environment`] has them.
+pub fn variables(
+    named: impl IntoIterator<Item = (&'static str, Value)>,
+) -> Vec<(Cow<'static, str>, Value)> {
+    let named = named.into_iter();
+    named.map(|(name, value)| (name.into(), value)).collect()
 }
 
 /// The first executable file of that name on the inherited `PATH`.

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 
-use crate::job::{Job, Program};
+use crate::job::{self, Job, Program};
 use crate::support::shell_words::{Split, split};
 use crate::variable::Value;
 
@@ -53,10 +53,9 @@ impl KeyCommand {
             let environment = self
                 .recipient
                 .iter()
-                .map(|key| ("SOPS_AGE_RECIPIENT", Value::new(key)))
-                .collect();
+                .map(|key| ("SOPS_AGE_RECIPIENT", Value::new(key)));
             Some(Job::from(Program {
-                environment,
+                environment: job::variables(environment),
                 ..Program::new(TITLE, words.next()?, words)
             }))
         };

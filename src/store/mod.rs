@@ -9,6 +9,7 @@ mod contract;
 mod flat;
 mod gcp;
 pub mod http;
+pub mod kubernetes;
 mod one_password;
 mod open;
 pub mod reference;
@@ -25,6 +26,7 @@ static BUILT_IN: &[&StoreKind] = &[
     &aws::KIND,
     &gcp::KIND,
     &azure::KIND,
+    &kubernetes::KIND,
     &one_password::KIND,
 ];
 static ADDED: OnceLock<&StoreKind> = OnceLock::new();

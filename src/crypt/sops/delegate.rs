@@ -6,7 +6,7 @@ use super::holder::Reach;
 use super::metadata::Metadata;
 use super::{Plaintext, syntax};
 use crate::format::Format;
-use crate::job::{Job, Program};
+use crate::job::{self, Job, Program};
 use crate::problem::Problem;
 use crate::store;
 use crate::variable::Value;
@@ -32,7 +32,7 @@ pub fn decrypt(
     environment.push(("SOPS_DISABLE_VERSION_CHECK", Value::new("true")));
     let mut sops = Program {
         input: Some(Value::new(text)),
-        environment,
+        environment: job::variables(environment),
         ..Program::new("`sops --decrypt`", program, arguments(format))
     };
     let mut hint = None;

@@ -29,7 +29,7 @@ use failure::Failure;
 pub use message::{Repeat, Reply, Request};
 pub use proxy::Proxies;
 pub use retry::{Retry, jittered};
-pub use tls::{ClientCertificate, Roots, Trust, certificates_in};
+pub use tls::{ClientCertificate, Pem, Roots, Trust, certificates_in};
 pub use ureq::http::Method;
 pub use url::{Url, encode, encode_path, form};
 
@@ -135,7 +135,30 @@ impl Client {
         Err(Failure::BadRedirect("too many times"))
     }
 
-    fn exchange(&self, request: &Request, deadline: &Deadline) -> Result<Reply, Failure> {
+    /// For a reply that goes on and on. It calls `is_wanted` as a success begins, and as each part
+    /// arrives, until that returns false or `time` is up. Returns the status, if there was a reply.
+    pub fn listen(
+        &self,
+        request: &Request,
+        time: Duration,
+        is_wanted: impl Fn() -> bool,
+    ) -> Option<u16> {
+        let mut response = self.begin(request, time, &Deadline::after(time)).ok()?;
+        let (status, mut part) = (response.status(), Zeroizing::new([0; 16 << 10]));
+        let mut body = response.body_mut().as_reader();
+        while status.is_success()
+            && is_wanted()
+            && body.read(&mut *part).is_ok_and(|count| count > 0)
+        {}
+        Some(status.as_u16())
+    }
+
+    fn begin(
+        &self,
+        request: &Request,
+        time_for_the_body: Duration,
+        deadline: &Deadline,
+    ) -> Result<http::Response<ureq::Body>, Failure> {
         let mut proxy = self
             .proxies
             .for_url(&request.url)
@@ -150,11 +173,20 @@ impl Client {
             let value = HeaderValue::from_bytes(value.expose());
             head = head.header(name, value.map_err(|_| Failure::BadHeader(name.clone()))?);
         }
-        let mut response = if request.method == Method::GET {
-            self.run(head.body(()), proxy, deadline)?
+        if request.method == Method::GET {
+            self.run(head.body(()), proxy, time_for_the_body, deadline)
         } else {
-            self.run(head.body(request.body.expose()), proxy, deadline)?
-        };
+            self.run(
+                head.body(request.body.expose()),
+                proxy,
+                time_for_the_body,
+                deadline,
+            )
+        }
+    }
+
+    fn exchange(&self, request: &Request, deadline: &Deadline) -> Result<Reply, Failure> {
+        let mut response = self.begin(request, self.patience.reply, deadline)?;
         let mut body = Zeroizing::new(Vec::with_capacity(16 << 10));
         let mut reader = response
             .body_mut()
@@ -172,12 +204,14 @@ impl Client {
         &self,
         request: http::Result<http::Request<impl ureq::AsSendBody>>,
         tunnel: Option<ureq::Proxy>,
+        time_for_the_body: Duration,
         deadline: &Deadline,
     ) -> Result<http::Response<ureq::Body>, Failure> {
         let agent = self.agent.get_or_init(|| self.new_agent());
         let configured = agent
             .configure_request(request.map_err(ureq::Error::from)?)
             .proxy(tunnel)
+            .timeout_recv_body(Some(time_for_the_body))
             .timeout_global(deadline.remaining());
         Ok(agent.run(configured.build())?)
     }
@@ -190,7 +224,6 @@ impl Client {
             .user_agent(concat!("envx/", env!("CARGO_PKG_VERSION")))
             .timeout_connect(Some(self.patience.connection))
             .timeout_recv_response(Some(self.patience.reply))
-            .timeout_recv_body(Some(self.patience.reply))
             .input_buffer_size(72 << 10)
             .output_buffer_size(32 << 10);
         let connector =

@@ -6,7 +6,7 @@ use crate::environment::Inherited;
 use crate::format::{decode, json};
 use crate::job::{Job, JobRunner, Program, Unread};
 use crate::problem::Problem;
-use crate::store::http::{self, ClientCertificate, Proxies, Roots, Trust, Url};
+use crate::store::http::{self, ClientCertificate, Pem, Proxies, Roots, Trust, Url};
 use crate::support::file::Files;
 use crate::variable::Value;
 
@@ -116,7 +116,10 @@ impl Settings {
             self.path("VAULT_CLIENT_CERT"),
             self.path("VAULT_CLIENT_KEY"),
         ) {
-            (Some(chain), Some(key)) => Some(ClientCertificate { chain, key }),
+            (Some(chain), Some(key)) => Some(ClientCertificate {
+                chain: Pem::File(chain),
+                key: Pem::File(key),
+            }),
             (None, None) => None,
             _ => {
                 return Err(Problem::new(

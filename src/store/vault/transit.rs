@@ -105,8 +105,8 @@ impl KeyKeeper for Vault {
     ) -> Result<(), Unread> {
         if is_guarded(self.settings) && keys.is_none_or(|keys| !self.may_all_get_the_token(keys)) {
             sops.environment.extend([
-                ("VAULT_TOKEN", Value::new("withheld")),
-                (ALLOWLIST, Value::new("none")),
+                ("VAULT_TOKEN".into(), Value::new("withheld")),
+                (ALLOWLIST.into(), Value::new("none")),
             ]);
             sops.withheld
                 .extend(["VAULT_HEADERS", "VAULT_CLIENT_CERT", "VAULT_CLIENT_KEY"]);

@@ -7,7 +7,7 @@ use super::refusal::THROTTLING;
 use crate::environment::Inherited;
 use crate::fetch::Fetcher;
 use crate::format::json;
-use crate::job::{Absence, Job, JobRunner, Program, Unread, find_program};
+use crate::job::{self, Absence, Job, JobRunner, Program, Unread, find_program};
 use crate::problem::Problem;
 use crate::store::aws::caller::Named;
 use crate::store::aws::config::REGIONS;
@@ -174,7 +174,7 @@ fn program(
         deeper(inherited)?,
     ];
     Ok(Program {
-        environment,
+        environment: job::variables(environment),
         timeout,
         throttling: &THROTTLING,
         ..Program::new(title, find_program("aws").ok_or_else(missing)?, words)
@@ -187,10 +187,10 @@ pub fn use_login(program: &mut Program, login: &Login) {
     program.withheld.extend(CONTRADICTING);
     program
         .environment
-        .push(("AWS_PROFILE", Value::new(&login.profile)));
+        .push(("AWS_PROFILE".into(), Value::new(&login.profile)));
     for ((_, name), value) in FIELDS.into_iter().zip(login.credentials.values()) {
         match value {
-            Some(value) => program.environment.push((name, value.clone())),
+            Some(value) => program.environment.push((name.into(), value.clone())),
             None => program.withheld.push(name),
         }
     }

@@ -10,7 +10,7 @@ use super::{Logins, Route, fetched_credentials};
 use crate::environment::Inherited;
 use crate::fetch::{Fetcher, Locator};
 use crate::format::json;
-use crate::job::{JobRunner, Program, Unread};
+use crate::job::{self, JobRunner, Program, Unread};
 use crate::problem::Problem;
 use crate::store::aws::client::{Client, program};
 use crate::store::aws::config::chain::{Choice, Provider};
@@ -74,7 +74,7 @@ fn of_process(command: &str, route: &Route, runner: &JobRunner) -> Result<Creden
         .ok_or_else(|| Problem::new(format!("{title} has an open quote")))?;
     let environment = vec![deeper(route.settings.inherited)?];
     let program = Program {
-        environment,
+        environment: job::variables(environment),
         timeout: route.timeout,
         ..Program::new(&title, file, words)
     };

@@ -6,7 +6,7 @@ use zeroize::Zeroizing;
 use crate::fetch::Fetcher;
 use crate::format::json;
 use crate::format::tree::Node;
-use crate::job::{Program, Unread};
+use crate::job::{self, Program, Unread};
 use crate::problem::Problem;
 use crate::store::aws::caller::Caller;
 use crate::store::aws::client::endpoint::{KMS, region_in};
@@ -90,7 +90,8 @@ impl KeyKeeper for Aws {
         scope: Scope,
         fetcher: &mut Fetcher,
     ) -> Result<(), Unread> {
-        sops.environment.push(deeper(fetcher.inherited)?);
+        sops.environment
+            .extend(job::variables([deeper(fetcher.inherited)?]));
         if keys.is_some_and(|keys| !keys.is_empty())
             && let Some(login) = Caller::of_layers(self, scope, None).login(fetcher)?
         {

@@ -18,7 +18,7 @@ use ureq::unversioned::transport::{
 
 use super::url::bare_host;
 use crate::problem::Problem;
-pub use client_certificate::ClientCertificate;
+pub use client_certificate::{ClientCertificate, Pem};
 pub use roots::{Roots, parse as certificates_in};
 use verifier::Verifier;
 
