@@ -71,10 +71,11 @@ impl Store for Azure {
             query.scope.layer,
         ));
         let (vault, rest) = shelf::split(&query.address().path);
-        if !rest.is_empty() {
+        let vault = self.vault(vault)?;
+if !rest.is_empty() {
             cloud::check_word(rest, "a secret's name, or the start of one", "-")?;
         }
-        Ok(shelf::place(self.vault(vault)?, query))
+        Ok(shelf::place(vault, query))
     }
 
     fn pause(&mut self, _: &mut Fetcher) {

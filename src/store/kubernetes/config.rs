@@ -103,6 +103,11 @@ pub fn check_kubeconfig(bytes: &[u8]) -> Result<(), Problem> {
 impl Config {
     pub fn find(inherited: Inherited) -> Result<Self, Problem> {
         let named = inherited.path(PATHS);
+        if inherited.setting(PATHS).is_some_and(is_no_list_of_paths) {
+            return Err(Problem::new(format!(
+                "{PATHS} must name files, and not hold their text"
+            )));
+        }
         let paths = match &named {
             Some(list) => Vec::from_iter(std::env::split_paths(list)),
             None => Vec::from_iter(inherited.path("HOME").map(|home| home.join(".kube/config"))),
@@ -112,13 +117,6 @@ impl Config {
             .into_iter()
             .filter(|path| !path.as_os_str().is_empty())
         {
-            // It may be the file's text, in the wrong place.
-            if path.as_os_str().as_encoded_bytes().contains(&b'\n') || path.as_os_str().len() > 1000
-            {
-                return Err(Problem::new(format!(
-                    "{PATHS} must name files, and not hold their text"
-                )));
-            }
             let bytes = Files::default().read(&path, true);
             let root = bytes.and_then(|bytes| parse(bytes.unwrap_or_default().expose()));
             let root = root.map_err(|problem| problem.in_file(&path))?;
@@ -181,6 +179,12 @@ impl Config {
         }
         Ok(context)
     }
+}
+
+/// CI often has the file itself in the variable, as it is or in base64. No error may show that.
+fn is_no_list_of_paths(text: &[u8]) -> bool {
+    let mut names = text.split(|byte| b"/:".contains(byte));
+    text.contains(&b'\n') || text.starts_with(b"{") || names.any(|name| name.len() > 255)
 }
 
 fn of_cluster(cluster: Entry, inherited: Inherited) -> Result<Context, Problem> {

@@ -101,7 +101,7 @@ fn mistakes_are_named_with_their_line() {
             "pg://u:ref+vault://secret/app#/password+@h",
             "a whole value",
         ),
-        ("ref+gcpsecrets://a/b", "the scheme ref+gcpsecrets"),
+        ("ref+doppler://a/b", "the scheme ref+doppler"),
         ("op://a/b", "expected op://VAULT/ITEM/FIELD"),
     ] {
         sandbox.write(".env", format!("\nA={reference}\n"));

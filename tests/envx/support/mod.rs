@@ -1,5 +1,6 @@
 //! A scratch directory, and real processes that run in it.
 
+pub mod clouds;
 mod job;
 pub mod leasing;
 mod reader;
@@ -152,7 +153,18 @@ impl Sandbox {
         // Nothing may try an address beyond loopback, not even by a default.
         command
             .env("AWS_EC2_METADATA_DISABLED", "true")
-            .env("AWS_ENDPOINT_URL", "http://127.0.0.1:1");
+            .env("NO_GCE_CHECK", "true")
+            .env("GCE_METADATA_HOST", "127.0.0.1:1")
+            .env("KUBECONFIG", self.root.path().join("home/.kube/config"));
+        for endpoint in [
+            "AWS_ENDPOINT_URL",
+            "CLOUDSDK_API_ENDPOINT_OVERRIDES_SECRETMANAGER",
+            "SOPS_GCP_KMS_ENDPOINT",
+            "AZURE_AUTHORITY_HOST",
+            "AZURE_POD_IDENTITY_AUTHORITY_HOST",
+        ] {
+            command.env(endpoint, "http://127.0.0.1:1");
+        }
         command.envs(self.variables.iter().cloned());
         command
             .stdin(Stdio::null())

@@ -31,6 +31,10 @@ macro_rules! conform {
 conform!(vault: throttling_is_outlasted, what_is_written_reads_back, a_write_goes_where_the_project_reads);
 conform!(ssm: throttling_is_outlasted, what_is_written_reads_back, a_write_goes_where_the_project_reads);
 conform!(locker: throttling_is_outlasted, what_is_written_reads_back, a_write_goes_where_the_project_reads);
+conform!(kubernetes: throttling_is_outlasted, what_is_written_reads_back, a_write_goes_where_the_project_reads);
+// A project cannot choose the login for these two.
+conform!(gcp: throttling_is_outlasted, what_is_written_reads_back);
+conform!(azure: throttling_is_outlasted, what_is_written_reads_back);
 // envx only reads these two, and `op` does its own retrying.
 conform!(aws_secret: throttling_is_outlasted);
 conform!(one_password:);

@@ -87,10 +87,11 @@ pub fn absence_is_an_error(make: Make) {
             "envx.yaml",
             subject.with_source("${STAGE}", "optional: true"),
         );
-        subject
-            .sandbox
-            .sh("envx exec --strict true")
-            .fails(0, "it is absent, and `${…}` is not expanded");
+        let run = subject.sandbox.sh("envx exec --strict true");
+        match subject.checks_names {
+            true => run.fails(125, "`${…}` is not expanded"),
+            false => run.fails(0, "it is absent, and `${…}` is not expanded"),
+        };
     }
 }
 
@@ -126,7 +127,7 @@ pub fn references_are_fetched_once(make: Make) {
         .write(".env", format!("X={a}\nY={b}\nZ={unused}\n"));
     let run = format!("POD={a} envx exec --refs --env-refs POD -e Z=z sh -c 'echo $X $Y $Z $POD'");
     assert_eq!(subject.sandbox.ok(&run), "ada-a ada-b z ada-a\n");
-    assert_eq!(subject.shelves.reads(), 1);
+    assert_eq!(subject.shelves.reads(), subject.reads_for_both);
 }
 
 pub fn the_cache_serves_until_the_secret_is_gone(make: Make) {
@@ -135,13 +136,16 @@ pub fn the_cache_serves_until_the_secret_is_gone(make: Make) {
         "app",
         "cache: 1h",
         |Subject {
-             sandbox, shelves, ..
+             sandbox,
+             shelves,
+             reads_for_both,
+             ..
          }| {
             assert_eq!(sandbox.ok("envx get A"), "ada-a");
             shelves.put("ada", "A", "new");
             assert_eq!(
                 (sandbox.ok("envx get A"), shelves.reads()),
-                ("ada-a".into(), 1)
+                ("ada-a".into(), *reads_for_both)
             );
             assert_eq!(sandbox.ok("envx get --refresh A; envx get A"), "newnew");
             sandbox

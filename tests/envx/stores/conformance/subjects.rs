@@ -1,9 +1,15 @@
 //! Each store, with a mock that answers by who asks.
 
+use std::collections::HashMap;
+use std::sync::Mutex;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value as Json, json};
 
 use super::shelves::{Fault, Shelves};
+use crate::stores::kubernetes::cluster;
 use crate::stores::signer;
+use crate::support::clouds::{self, bearer};
 use crate::support::server::{Answer, Asked, Server, answer};
 use crate::support::{Sandbox, example};
 
@@ -19,6 +25,10 @@ pub struct Subject {
     pub user_variable: &'static str,
     /// The project's setting that logs in as `bob`.
     pub as_bob: &'static str,
+    /// How many reads give A and B.
+    pub reads_for_both: usize,
+    /// It refuses a name that no secret can have, where another store finds it absent.
+    pub checks_names: bool,
 }
 
 type Handler = fn(&Asked, &Shelves) -> Answer;
@@ -35,6 +45,8 @@ fn subject(user_variable: &'static str, reference: &'static str) -> Subject {
         reference,
         user_variable,
         as_bob: "",
+        reads_for_both: 1,
+        checks_names: false,
     }
 }
 
@@ -45,22 +57,64 @@ impl Subject {
         handler: Handler,
         throttled: fn() -> Answer,
     ) -> Self {
-        let shelves = self.shelves.clone();
-        let server =
-            Server::start(
-                move |asked| match (shelves.take_fault(), handler(asked, &shelves)) {
-                    (Some(Fault::Throttling), _) => throttled(),
-                    (Some(Fault::CutShort), Answer::Whole(_, _, body)) => {
-                        let length = body.len();
-                        Answer::Raw(format!(
-                            "HTTP/1.1 200 -\r\ncontent-length: {length}\r\n\r\n{}",
-                            &body[..length - 2]
-                        ))
-                    }
-                    (_, answer) => answer,
-                },
-            );
+        let server = Server::start(self.with_faults(handler, throttled));
         self.sandbox.set(address_variable, &server.url);
+        self
+    }
+
+    fn with_faults<H: Fn(&Asked, &Shelves) -> Answer>(
+        &self,
+        handler: H,
+        throttled: fn() -> Answer,
+    ) -> impl Fn(&Asked) -> Answer + use<H> {
+        let shelves = self.shelves.clone();
+        move |asked| match (shelves.take_fault(), handler(asked, &shelves)) {
+            (Some(Fault::Throttling), _) => throttled(),
+            (Some(Fault::CutShort), Answer::Whole(_, _, body)) => {
+                let length = body.len();
+                Answer::Raw(format!(
+                    "HTTP/1.1 200 -\r\ncontent-length: {length}\r\n\r\n{}",
+                    &body[..length - 2]
+                ))
+            }
+            (_, answer) => answer,
+        }
+    }
+
+    /// Each key on a user's shelf is the secret `app-KEY` of that user's project or vault.
+    fn in_cloud(mut self, serve: clouds::Serve, start: clouds::Start) -> Self {
+        let of_users = Mutex::new(HashMap::<String, clouds::Secrets>::new());
+        let handler = move |asked: &Asked, shelves: &Shelves| {
+            let (user, mut of_users) = (bearer(asked), of_users.lock().unwrap());
+            if !shelves.admits(user) {
+                return serve(asked, None);
+            }
+            let is_a_read = asked.method == "GET" && asked.path.contains("/secrets/app-");
+            let keys = if is_a_read {
+                shelves.read(user, "app")
+            } else {
+                shelves.keys(user, "app")
+            };
+            let secrets = of_users.entry(user.into()).or_default();
+            secrets.retain(|id, stored| {
+                stored.live().is_none() || keys.contains_key(&id["app-".len()..])
+            });
+            for (id, value) in keys.iter().map(|(key, value)| (format!("app-{key}"), value)) {
+ if secrets.get(&id).and_then(|stored| stored.live()) != Some(value.as_bytes()) { clouds::put(secrets, &id, value); } }
+            let answer = serve(asked, Some(secrets));
+            for (id, stored) in secrets.iter().filter(|_| asked.method != "GET") {
+                match (&id["app-".len()..], stored.live()) {
+                    (key, Some(value)) => shelves.put(user, key, str::from_utf8(value).unwrap()),
+                    (key, None) if keys.contains_key(key) => shelves.remove(user, key),
+                    _ => {}
+                }
+            }
+            answer
+        };
+        let handler = self.with_faults(handler, too_many);
+        start(&mut self.sandbox, Box::new(handler));
+        self.sandbox.set(self.user_variable, "ada");
+        (self.reads_for_both, self.checks_names) = (2, true);
         self
     }
 
@@ -181,6 +235,71 @@ pub fn aws_secret() -> Subject {
         ..subject
     }
     .in_aws()
+}
+
+pub fn gcp() -> Subject {
+    let mut subject = subject("GOOGLE_OAUTH_ACCESS_TOKEN", "ref+gcpsecrets://p/SECRET-KEY");
+    subject.source = Some(("gcp", "p/SECRET-"));
+    subject.in_cloud(clouds::google::serve, clouds::google::start)
+}
+
+pub fn azure() -> Subject {
+    let mut subject = subject(
+        "AZURE_CLIENT_SECRET",
+        "ref+azurekeyvault://kv.vault.test/SECRET-KEY",
+    );
+    subject.source = Some(("azure", "kv.vault.test/SECRET-"));
+    subject.in_cloud(clouds::azure::serve, clouds::azure::start)
+}
+
+const KUBECONFIG: &str = r#"
+current-context: own
+contexts: [{name: own, context: {cluster: c, user: own}}, {name: bob, context: {cluster: c, user: bob}}]
+users:
+  - {name: bob, user: {token: bob}}
+  - name: own
+    user:
+      exec: {apiVersion: v1, command: sh, args: [-c, 'echo "{\"status\": {\"token\": \"$CLUSTER_USER\"}}"']}
+"#;
+
+pub fn kubernetes() -> Subject {
+    let mut subject = subject("CLUSTER_USER", "ref+k8s://v1/Secret/default/SECRET/KEY");
+    (subject.source, subject.as_bob) = (Some(("k8s-secret", "SECRET")), "k8s-context: bob");
+    subject.checks_names = true;
+    let handler: Handler = |asked, shelves| {
+        let (user, name) = (bearer(asked), asked.route().rsplit('/').next().unwrap());
+        if !shelves.admits(user) || asked.parameter("watch") == "1" {
+            return answer(403, json!({"reason": "Forbidden"}));
+        } else if asked.method == "PATCH" {
+            let mut data = asked.json()["data"].take();
+            for value in data
+                .as_object_mut()
+                .unwrap()
+                .values_mut()
+                .filter(|value| value.is_string())
+            {
+                let bytes = BASE64_STANDARD.decode(value.as_str().unwrap()).unwrap();
+                *value = String::from_utf8(bytes).unwrap().into();
+            }
+            return store_all(shelves, user, &data);
+        }
+        let mut data = shelves.read(user, name);
+        data.values_mut()
+            .for_each(|value| *value = BASE64_STANDARD.encode(&value));
+        match data.is_empty() {
+            true => answer(
+                404,
+                json!({"reason": "NotFound", "details": {"name": name}}),
+            ),
+            false => answer(200, json!({"kind": "Secret", "data": data})),
+        }
+    };
+    cluster(
+        &subject.sandbox,
+        KUBECONFIG,
+        subject.with_faults(handler, too_many),
+    );
+    subject
 }
 
 pub fn locker() -> Subject {
