@@ -4,10 +4,12 @@ mod aws;
 mod aws_builtin;
 mod aws_logins;
 mod chpst_and_tini;
+mod clouds;
 mod daemontools;
 #[cfg(not(feature = "portable"))]
 mod frameworks;
 mod keychain;
+mod kubernetes;
 mod leases;
 mod masking;
 mod npm;
