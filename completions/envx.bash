@@ -311,7 +311,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__check)
-            opts="-f -d -e -u -i -c -p -q -v -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --verbose --help"
+            opts="-f -d -e -u -i -c -p -q -v -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --gcp --azure --k8s-secret --k8s-configmap --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --location --k8s-context --refs --env-refs --refresh --verbose --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -500,6 +500,34 @@ _envx() {
                     fi
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-configmap)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --env)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -677,6 +705,20 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --location)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --env-refs)
@@ -722,7 +764,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__exec)
-            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --reload-signal --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
+            opts="-f -d -e -u -i -c -p -q -s -C -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --gcp --azure --k8s-secret --k8s-configmap --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --location --k8s-context --refs --env-refs --refresh --supervise --group --timeout --kill-after --reap --rewrite-signal --remap-exit --watch --watch-interval --reload-signal --mask --no-mask --as-file --user --keep-groups --chroot --setsid --chdir --umask --nice --limit --argv0 --lock --no-wait --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -911,6 +953,34 @@ _envx() {
                     fi
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-configmap)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --env)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -1088,6 +1158,20 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --location)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --env-refs)
@@ -1225,7 +1309,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__export)
-            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --format --output --help"
+            opts="-f -d -e -u -i -c -p -q -o -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --gcp --azure --k8s-secret --k8s-configmap --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --location --k8s-context --refs --env-refs --refresh --format --output --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1414,6 +1498,34 @@ _envx() {
                     fi
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-configmap)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --env)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -1591,6 +1703,20 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --location)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --env-refs)
@@ -1620,7 +1746,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__get)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --gcp --azure --k8s-secret --k8s-configmap --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --location --k8s-context --refs --env-refs --refresh --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1809,6 +1935,34 @@ _envx() {
                     fi
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-configmap)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --env)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -1986,6 +2140,20 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --location)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --env-refs)
@@ -2381,7 +2549,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__list)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --all --reveal --json --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --gcp --azure --k8s-secret --k8s-configmap --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --location --k8s-context --refs --env-refs --refresh --all --reveal --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2570,6 +2738,34 @@ _envx() {
                     fi
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-configmap)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --env)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -2747,6 +2943,20 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --location)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --env-refs)
@@ -2764,7 +2974,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__scan)
-            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --refs --env-refs --refresh --staged --all-profiles --skip-unreadable --help"
+            opts="-f -d -e -u -i -c -p -q -h --file --env-file --kubernetes --yaml --json-file --dotenv --file-if-exists --dir --dir-if-exists --from-command --vault --vault-lease --ssm --aws-secret --aws-profile --gcp --azure --k8s-secret --k8s-configmap --env --unset --clean --keep --no-override --late-expand --select --upper --prefix --only --file-env --expand --require --config --no-config --profile --secret --public --identity --strict --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-refresh --aws-client --no-recursive --location --k8s-context --refs --env-refs --refresh --staged --all-profiles --skip-unreadable --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2953,6 +3163,34 @@ _envx() {
                     fi
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-configmap)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --env)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -3130,6 +3368,20 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --location)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --env-refs)
@@ -3205,7 +3457,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__diff)
-            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --reveal --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --k8s-context --aws-profile --reveal --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3324,6 +3576,13 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-profile)
@@ -3341,7 +3600,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__edit)
-            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --recipient --help"
+            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --k8s-context --aws-profile --recipient --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3460,6 +3719,13 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-profile)
@@ -3723,7 +3989,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__import)
-            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --vault --ssm --no-recursive --kms-key --recipient --help"
+            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --k8s-context --aws-profile --vault --ssm --gcp --azure --k8s-secret --no-recursive --kms-key --location --recipient --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3844,6 +4110,13 @@ _envx() {
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --aws-profile)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -3859,7 +4132,26 @@ _envx() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --kms-key)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --location)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
@@ -3926,7 +4218,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__merge)
-            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --ours --theirs --accept-recipients --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --k8s-context --aws-profile --ours --theirs --accept-recipients --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -4045,6 +4337,13 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-profile)
@@ -4070,7 +4369,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__rekey)
-            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --add --remove --from-rules --all --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --k8s-context --aws-profile --add --remove --from-rules --all --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -4189,6 +4488,13 @@ _envx() {
                     ;;
                 --aws-client)
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
+                    return 0
+                    ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
                     return 0
                     ;;
                 --aws-profile)
@@ -4214,7 +4520,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__set)
-            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --vault --ssm --no-recursive --kms-key --generate --recipient --help"
+            opts="-f -c -p -q -r -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --k8s-context --aws-profile --vault --ssm --gcp --azure --k8s-secret --no-recursive --kms-key --location --generate --recipient --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -4335,6 +4641,13 @@ _envx() {
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --aws-profile)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -4350,7 +4663,26 @@ _envx() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --kms-key)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --location)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace
@@ -4373,7 +4705,7 @@ _envx() {
             return 0
             ;;
         envx__subcmd__secret__subcmd__unset)
-            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --aws-profile --vault --ssm --no-recursive --kms-key --help"
+            opts="-f -c -p -q -h --file --config --profile --identity --quiet --vault-login --vault-login-mount --aws-login --aws-session --aws-client --k8s-context --aws-profile --vault --ssm --gcp --azure --k8s-secret --no-recursive --kms-key --location --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -4494,6 +4826,13 @@ _envx() {
                     COMPREPLY=($(compgen -W "auto builtin cli" -- "${cur}"))
                     return 0
                     ;;
+                --k8s-context)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --aws-profile)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -4509,7 +4848,26 @@ _envx() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --gcp)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --azure)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --k8s-secret)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --kms-key)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --location)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace

@@ -54,6 +54,10 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l vault-lease -d 'Crede
 complete -c envx -n "__fish_envx_using_subcommand exec" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l gcp -d 'Every secret in Google\'s Secret Manager whose id starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l azure -d 'Every enabled secret in an Azure key vault whose name starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l k8s-secret -d 'A Secret in a Kubernetes cluster' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l k8s-configmap -d 'A ConfigMap in a Kubernetes cluster, whose values are public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -78,6 +82,8 @@ complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-session -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand exec" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand exec" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
+complete -c envx -n "__fish_envx_using_subcommand exec" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
 complete -c envx -n "__fish_envx_using_subcommand exec" -l kill-after -d 'Time between TERM and KILL, for --timeout, --watch and what is left under PID 1 [default: 10s]' -r -f
@@ -130,6 +136,10 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l vault-lease -d 'Creden
 complete -c envx -n "__fish_envx_using_subcommand run" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l gcp -d 'Every secret in Google\'s Secret Manager whose id starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l azure -d 'Every enabled secret in an Azure key vault whose name starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l k8s-secret -d 'A Secret in a Kubernetes cluster' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l k8s-configmap -d 'A ConfigMap in a Kubernetes cluster, whose values are public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -154,6 +164,8 @@ complete -c envx -n "__fish_envx_using_subcommand run" -l aws-session -d 'Use th
 complete -c envx -n "__fish_envx_using_subcommand run" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand run" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
+complete -c envx -n "__fish_envx_using_subcommand run" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l timeout -d 'Send TERM after this long (30, 1.5s, 5m), and exit with 124; 0 is no limit' -r -f
 complete -c envx -n "__fish_envx_using_subcommand run" -l kill-after -d 'Time between TERM and KILL, for --timeout, --watch and what is left under PID 1 [default: 10s]' -r -f
@@ -206,6 +218,10 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l vault-lease -d 'Crede
 complete -c envx -n "__fish_envx_using_subcommand list" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l gcp -d 'Every secret in Google\'s Secret Manager whose id starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l azure -d 'Every enabled secret in an Azure key vault whose name starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l k8s-secret -d 'A Secret in a Kubernetes cluster' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l k8s-configmap -d 'A ConfigMap in a Kubernetes cluster, whose values are public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -230,6 +246,8 @@ complete -c envx -n "__fish_envx_using_subcommand list" -l aws-session -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand list" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand list" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
+complete -c envx -n "__fish_envx_using_subcommand list" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand list" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand list" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
@@ -261,6 +279,10 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l vault-lease -d 'Creden
 complete -c envx -n "__fish_envx_using_subcommand get" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l gcp -d 'Every secret in Google\'s Secret Manager whose id starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l azure -d 'Every enabled secret in an Azure key vault whose name starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l k8s-secret -d 'A Secret in a Kubernetes cluster' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l k8s-configmap -d 'A ConfigMap in a Kubernetes cluster, whose values are public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -285,6 +307,8 @@ complete -c envx -n "__fish_envx_using_subcommand get" -l aws-session -d 'Use th
 complete -c envx -n "__fish_envx_using_subcommand get" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand get" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
+complete -c envx -n "__fish_envx_using_subcommand get" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand get" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand get" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
@@ -313,6 +337,10 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l vault-lease -d 'Cred
 complete -c envx -n "__fish_envx_using_subcommand check" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l gcp -d 'Every secret in Google\'s Secret Manager whose id starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l azure -d 'Every enabled secret in an Azure key vault whose name starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l k8s-secret -d 'A Secret in a Kubernetes cluster' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l k8s-configmap -d 'A ConfigMap in a Kubernetes cluster, whose values are public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -337,6 +365,8 @@ complete -c envx -n "__fish_envx_using_subcommand check" -l aws-session -d 'Use 
 complete -c envx -n "__fish_envx_using_subcommand check" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand check" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
+complete -c envx -n "__fish_envx_using_subcommand check" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand check" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand check" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
@@ -366,6 +396,10 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l vault-lease -d 'Cre
 complete -c envx -n "__fish_envx_using_subcommand export" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l gcp -d 'Every secret in Google\'s Secret Manager whose id starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l azure -d 'Every enabled secret in an Azure key vault whose name starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l k8s-secret -d 'A Secret in a Kubernetes cluster' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l k8s-configmap -d 'A ConfigMap in a Kubernetes cluster, whose values are public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -390,6 +424,8 @@ complete -c envx -n "__fish_envx_using_subcommand export" -l aws-session -d 'Use
 complete -c envx -n "__fish_envx_using_subcommand export" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand export" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
+complete -c envx -n "__fish_envx_using_subcommand export" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand export" -l format -d 'What will read the output' -r -f -a "sh\t''
 fish\t''
@@ -430,6 +466,10 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l vault-lease -d 'Crede
 complete -c envx -n "__fish_envx_using_subcommand scan" -l ssm -d 'Every AWS Parameter Store parameter under PATH' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-secret -d 'A JSON object in AWS Secrets Manager' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-profile -d 'An AWS profile\'s credentials; without --aws-login, envx reads AWS with them too' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l gcp -d 'Every secret in Google\'s Secret Manager whose id starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l azure -d 'Every enabled secret in an Azure key vault whose name starts with PREFIX' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l k8s-secret -d 'A Secret in a Kubernetes cluster' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l k8s-configmap -d 'A ConfigMap in a Kubernetes cluster, whose values are public' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s e -l env -d 'Set one variable' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s u -l unset -d 'Remove the variables that match' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l keep -d 'Under --clean, still inherit the variables that match' -r -f
@@ -454,6 +494,8 @@ complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-session -d 'Use t
 complete -c envx -n "__fish_envx_using_subcommand scan" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand scan" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
+complete -c envx -n "__fish_envx_using_subcommand scan" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -l env-refs -d 'Fetch the inherited variables that match and are references' -r -f
 complete -c envx -n "__fish_envx_using_subcommand scan" -s i -l clean -d 'Inherit nothing'
 complete -c envx -n "__fish_envx_using_subcommand scan" -l no-override -d 'Let inherited variables win over sources; -e and -u still apply'
@@ -499,10 +541,15 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l gcp -d 'Write under this prefix in Google\'s Secret Manager, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l azure -d 'Write under this prefix in an Azure key vault, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l k8s-secret -d 'Write to this Secret in a Kubernetes cluster, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l kms-key -d 'The KMS key for a new parameter [default: the account\'s own]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from set" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
@@ -519,10 +566,15 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l gcp -d 'Write under this prefix in Google\'s Secret Manager, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l azure -d 'Write under this prefix in an Azure key vault, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l k8s-secret -d 'Write to this Secret in a Kubernetes cluster, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l kms-key -d 'The KMS key for a new parameter [default: the account\'s own]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from unset" -s h -l help -d 'Print help'
@@ -537,10 +589,15 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l vault -d 'Write to this KV secret in Vault or OpenBao, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l ssm -d 'Write under this path in AWS Parameter Store, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l gcp -d 'Write under this prefix in Google\'s Secret Manager, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l azure -d 'Write under this prefix in an Azure key vault, in place of a file' -r
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l k8s-secret -d 'Write to this Secret in a Kubernetes cluster, in place of a file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l kms-key -d 'The KMS key for a new parameter [default: the account\'s own]' -r -f
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l location -d 'The region of --gcp\'s secrets, if they are regional ones' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from import" -l no-recursive -d 'Read one level of Parameter Store, and not the paths below it'
@@ -556,6 +613,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l add -d 'Let this public key read the file' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from rekey" -l remove -d 'Stop this public key from reading the file' -r
@@ -577,6 +635,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s r -l recipient -d 'A public key that can read a new file [default: from .sops.yaml, else your own]' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from edit" -s q -l quiet -d 'Print no warnings'
@@ -592,6 +651,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -s q -l quiet -d 'Print no warnings'
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from diff" -l reveal -d 'Show the values too'
@@ -607,6 +667,7 @@ complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcom
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-client -d 'Reach AWS with envx\'s own client, or with the aws program; auto runs that only for what envx cannot do [env: ENVX_AWS_CLIENT]' -r -f -a "auto\t''
 builtin\t''
 cli\t''"
+complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l k8s-context -d 'Reach Kubernetes through this context of the kubeconfig [default: the current one]' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l aws-profile -d 'The same as --aws-login' -r -f
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l ours -d 'Where both sides changed this name, take ours; in a rebase, that is the upstream' -r
 complete -c envx -n "__fish_envx_using_subcommand secret; and __fish_seen_subcommand_from merge" -l theirs -d 'Where both sides changed this name, take theirs' -r

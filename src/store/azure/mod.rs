@@ -72,7 +72,7 @@ impl Store for Azure {
         ));
         let (vault, rest) = shelf::split(&query.address().path);
         let vault = self.vault(vault)?;
-if !rest.is_empty() {
+        if !rest.is_empty() {
             cloud::check_word(rest, "a secret's name, or the start of one", "-")?;
         }
         Ok(shelf::place(vault, query))

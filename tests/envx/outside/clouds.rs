@@ -169,7 +169,9 @@ fn take_turns_with_sops(cloud: &Cloud, keys: [&str; 2]) {
         .sh("envx secret check")
         .fails(1, "it cannot be read by");
     sandbox
-        .sh(&format!("{ALONE} envx secret rekey --from-rules -f s.sops.yaml"))
+        .sh(&format!(
+            "{ALONE} envx secret rekey --from-rules -f s.sops.yaml"
+        ))
         .status(0);
     sandbox.ok("envx secret check");
     for reader in [

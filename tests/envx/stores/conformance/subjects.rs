@@ -99,8 +99,14 @@ impl Subject {
             secrets.retain(|id, stored| {
                 stored.live().is_none() || keys.contains_key(&id["app-".len()..])
             });
-            for (id, value) in keys.iter().map(|(key, value)| (format!("app-{key}"), value)) {
- if secrets.get(&id).and_then(|stored| stored.live()) != Some(value.as_bytes()) { clouds::put(secrets, &id, value); } }
+            for (id, value) in keys
+                .iter()
+                .map(|(key, value)| (format!("app-{key}"), value))
+            {
+                if secrets.get(&id).and_then(|stored| stored.live()) != Some(value.as_bytes()) {
+                    clouds::put(secrets, &id, value);
+                }
+            }
             let answer = serve(asked, Some(secrets));
             for (id, stored) in secrets.iter().filter(|_| asked.method != "GET") {
                 match (&id["app-".len()..], stored.live()) {
