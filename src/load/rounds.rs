@@ -342,7 +342,8 @@ impl Rounds<'_> {
         self.loaded.warnings.extend(
             notes::on_values(&given, environment, plan)
                 .into_iter()
-                .chain(notes::on_lost_extensions(&given, environment, plan)),
+                .chain(notes::on_lost_extensions(&given, environment, plan))
+                .chain(notes::on_split_leases(&given, environment)),
         );
         self.loaded
             .warnings

@@ -12,6 +12,19 @@ use nix::unistd::getpid;
 use super::signal::{SavedAction, Signal, SignalSet, Target, with_blocked};
 use super::{platform, process};
 
+/// A crash or a failed write raises these, and nobody sends them to end a program.
+const RAISED_BY_FAILURES: [c_int; 9] = [
+    libc::SIGABRT,
+    libc::SIGBUS,
+    libc::SIGFPE,
+    libc::SIGILL,
+    libc::SIGPIPE,
+    libc::SIGSEGV,
+    libc::SIGSYS,
+    libc::SIGTRAP,
+    libc::SIGXFSZ,
+];
+
 /// The socket that wakes the tidier, and the process in which its thread runs.
 static TIDIER_SOCKET: AtomicI32 = AtomicI32::new(-1);
 static TIDIER_PROCESS: AtomicI32 = AtomicI32::new(0);
@@ -36,7 +49,9 @@ impl Tidier {
         TIDIER_PROCESS.store(getpid().as_raw(), Ordering::SeqCst);
         TIDIER_SOCKET.store(socket.as_raw_fd(), Ordering::SeqCst);
         // With no tidier the handler acts as the default does, and an exec removes it. So it stays.
-        std::mem::forget(handle_endings(die_on_signal));
+        std::mem::forget(die_tidily_on(
+            fatal().filter(|signal| !RAISED_BY_FAILURES.contains(&signal.0)),
+        ));
         Ok(Self {
             socket,
             thread: Some(thread),
@@ -76,10 +91,9 @@ extern "C" fn die_on_signal(signal: c_int) -> ! {
     die_by(Signal(signal))
 }
 
-fn handle_endings(handler: extern "C" fn(c_int) -> !) -> Vec<SavedAction> {
-    let heard = Signal::ENDING
-        .into_iter()
-        .filter(|signal| !signal.is_ignored());
+fn die_tidily_on(signals: impl IntoIterator<Item = Signal>) -> Vec<SavedAction> {
+    let handler: extern "C" fn(c_int) -> ! = die_on_signal;
+    let heard = signals.into_iter().filter(|signal| !signal.is_ignored());
     heard
         .map(|signal| SavedAction::replace(signal, handler as libc::sighandler_t, 0))
         .collect()
@@ -129,7 +143,7 @@ pub fn be_mortal_as_pid_1() -> Vec<SavedAction> {
     if !process::is_pid_1() {
         return Vec::new();
     }
-    handle_endings(die_on_signal)
+    die_tidily_on(Signal::ENDING)
 }
 
 /// Catches the signals that would end envx now, so that it can tidy up first.

@@ -14,6 +14,7 @@ use crate::load::{Loader, peek};
 use crate::plan::{Plan, Purpose, Step};
 use crate::problem::{Problem, printable, some_of};
 use crate::source::computed::{Computed, Recipe};
+use crate::store::Shape;
 use crate::sys::fd::STDERR;
 use crate::variable::{Name, Value};
 
@@ -79,6 +80,34 @@ pub fn contests(
         }
     }
     last.into_values().flatten().collect()
+}
+
+/// A lease's user is of no use with another's password.
+pub fn on_split_leases(given: &[Given], environment: &Environment) -> Vec<Problem> {
+    let note = |given: &Given| {
+        let Step::Source(source) = given.step else {
+            return None;
+        };
+        source
+            .reader
+            .address()?
+            .service
+            .shape()
+            .filter(|shape| matches!(shape, Shape::Leased))?;
+        let variables = given
+            .entries
+            .iter()
+            .filter_map(|entry| environment.get(&entry.name));
+        let (loaded, kept): (Vec<&Variable>, _) =
+            variables.partition(|variable| variable.is_loaded());
+        let note = Problem::note(format!(
+            "the command gets only part of this lease, since it inherits {}",
+            some_of(kept.iter().map(|variable| &variable.name))
+        ));
+        let note = note.hint("unset that, or give the lease's names a --prefix");
+        (!loaded.is_empty() && !kept.is_empty()).then(|| note.in_source(&given.provenance.label))
+    };
+    given.iter().filter_map(note).collect()
 }
 
 fn extending_themselves<'a>(plan: &'a Plan, given: &'a [Given]) -> impl Iterator<Item = &'a Name> {

@@ -9,7 +9,7 @@ mod values;
 use crate::environment::Provenance;
 use crate::format::{Dialect, Entry};
 use crate::plan::{Plan, Step};
-pub use caller::{Contest, contests};
+pub use caller::{Contest, contests, on_split_leases};
 pub use logins::on_logins;
 pub use reloading::on_reloading;
 pub use values::{on_lost_extensions, on_outdated, on_values, project_as_source};

@@ -121,8 +121,10 @@ impl<'a> Supervisor<'a> {
     }
 
     fn serve_events(&mut self) -> io::Result<()> {
-        if self.keeper.advance() {
-            self.watcher.iter_mut().for_each(|watcher| watcher.hurry());
+        if let Some(end) = self.keeper.advance() {
+            self.watcher
+                .iter_mut()
+                .for_each(|watcher| watcher.hurry(end));
         }
         let watcher = self.watcher.as_deref().filter(|_| self.may_watch());
         let mut interests = vec![

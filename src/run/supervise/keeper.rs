@@ -90,8 +90,9 @@ impl Keeper {
         retry.into_iter().chain(self.alarm.deadline()).min()
     }
 
-    /// Call it before each wait. Returns whether the environment should be loaded again now.
-    pub fn advance(&mut self) -> bool {
+    /// Call it before each wait. If the environment should be loaded again now, it returns when
+    /// the first credentials end.
+    pub fn advance(&mut self) -> Option<SystemTime> {
         let now = SystemTime::now();
         for hold in self.holdings.unused() {
             self.start(Chore::Release, &hold);
@@ -118,12 +119,12 @@ impl Keeper {
         pleads
     }
 
-    fn plead(&mut self, end: Option<SystemTime>, now: SystemTime) -> bool {
+    fn plead(&mut self, end: Option<SystemTime>, now: SystemTime) -> Option<SystemTime> {
         let is_due = end.is_some() && self.next_plea.is_none_or(|time| time <= now);
         if is_due || end.is_none() {
             self.next_plea = end.map(clock::next_try_around);
         }
-        is_due
+        end.filter(|_| is_due)
     }
 
     fn chore_of(&self, hold: &Hold) -> Option<Chore> {

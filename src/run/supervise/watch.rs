@@ -14,6 +14,7 @@ use super::keeper::Keeper;
 use crate::job::{Bell, Hold};
 use crate::problem::{Problem, Problems};
 use crate::run::{Invocation, Launch};
+use crate::support::clock;
 use crate::support::console::{self, Warnings};
 use crate::sys::fd::{self, Interest};
 use crate::variable::{Name, Value};
@@ -23,6 +24,8 @@ const CONFIRM_AFTER: Duration = Duration::from_millis(100);
 const MOST_NAMES_SHOWN: usize = 20;
 /// A certificate that is replaced each hour must not fill the memory.
 const MOST_BYTES_OF_FORMER_SECRETS: usize = 256 << 10;
+/// A store that hangs gives no error for minutes.
+const PATIENCE_FOR_A_REPLACEMENT: Duration = Duration::from_secs(5);
 const CANCEL_WAIT: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,6 +71,8 @@ pub struct Watcher {
     news: Option<Result<Launch, Problems>>,
     warned: bool,
     is_hurried: bool,
+    /// When the credentials that are running out end, and when their replacement is overdue.
+    shortage: Option<(SystemTime, Instant)>,
     due: Instant,
     /// Away while a reload is under way.
     reload: Option<Reload>,
@@ -105,6 +110,7 @@ impl Watcher {
             news: None,
             warned: false,
             is_hurried: false,
+            shortage: None,
             due,
             reload: Some(reload),
             looking: None,
@@ -125,17 +131,23 @@ impl Watcher {
 
     pub(super) fn deadline(&self) -> Option<Instant> {
         let is_urgent = self.is_hurried && self.news.is_none();
-        self.reload
-            .as_ref()
-            .map(|_| if is_urgent { Instant::now() } else { self.due })
+        match self.reload {
+            Some(_) => Some(if is_urgent { Instant::now() } else { self.due }),
+            None => self
+                .shortage
+                .filter(|_| !self.warned)
+                .map(|(_, overdue)| overdue),
+        }
     }
 
     pub(super) fn note_start(&mut self) {
         self.outgoing.clear();
     }
 
-    pub(super) fn hurry(&mut self) {
+    pub(super) fn hurry(&mut self, end: SystemTime) {
         self.is_hurried = true;
+        self.shortage
+            .get_or_insert((end, Instant::now() + PATIENCE_FOR_A_REPLACEMENT));
     }
 
     /// `is_ready` says that the reload's thread has finished, or with none, that the bell has rung.
@@ -155,9 +167,11 @@ impl Watcher {
             bell.silence();
             self.due = Instant::now();
         }
-        if self.deadline().is_some_and(|due| due <= Instant::now())
-            && let Err(error) = self.start_reload()
-        {
+        if self.deadline().is_none_or(|due| due > Instant::now()) {
+            return None;
+        } else if self.reload.is_none() {
+            self.warn_once(Problem::new("no new credentials have come yet").into());
+        } else if let Err(error) = self.start_reload() {
             self.due = Instant::now() + self.interval;
             self.warn_once(Problem::system("cannot look at the sources", error).into());
         }
@@ -204,6 +218,7 @@ impl Watcher {
             }
             Ok((launch, warnings))
         });
+        self.shortage.take_if(|_| reloaded.is_ok());
         match (reloaded, self.news.take()) {
             (Ok((launch, _)), _) if launch.is_equivalent(&self.running) => {
                 self.warned = false;
@@ -276,11 +291,15 @@ impl Watcher {
     fn warn_once(&mut self, problems: Problems) {
         if !std::mem::replace(&mut self.warned, true) {
             let first = problems.0.into_iter().next();
+            let end = self
+                .shortage
+                .map(|(end, _)| format!(", with credentials that end at {}", clock::format(end)));
+            let end = end.unwrap_or_default();
             self.invocation.warnings.print(
                 first
                     .map(|problem| {
                         problem.reworded(|cause| {
-                            format!("{cause}; the command keeps running as it is")
+                            format!("{cause}; the command keeps running as it is{end}")
                         })
                     })
                     .as_slice(),

@@ -373,13 +373,14 @@ fn parameters_are_sent_and_a_certificate_is_replaced_before_it_expires() {
                 .unwrap()
                 .as_secs();
             let data =
-                json!({"username": format!("user{}", asked.number + 1), "expiration": now + 3});
+                json!({"username": format!("user{}", asked.number.div_ceil(2)), "expiration": now + 3});
             answer(
                 200,
                 json!({"lease_id": "", "lease_duration": 0, "data": data}),
             )
         }
-        _ => answer(405, json!({"errors": ["unsupported operation"]})),
+        _ if asked.path.contains("/mounts/") => answer(200, json!({"data": {"type": "pki"}})),
+_ => answer(405, json!({"errors": ["unsupported operation"]})),
     });
     let sandbox = using_vault(&server);
     let source =
@@ -390,7 +391,7 @@ fn parameters_are_sent_and_a_certificate_is_replaced_before_it_expires() {
     assert_eq!([output.line(), output.line()], ["user1", "user2"]);
     end(job);
     assert_eq!(
-        server.asked()[0].json(),
+        server.asked()[1].json(),
         json!({"common_name": "a.test", "ttl": "010", "alt_names": ["b.test"]})
     );
     sandbox.refuses("--vault-lease pki/issue/web", "`with: {common_name");
@@ -416,4 +417,79 @@ fn a_static_role_restarts_only_once_its_password_has_changed() {
     let (job, mut output) = start(&sandbox, "--watch");
     assert_eq!(output.line(), "user2");
     assert_eq!(end(job).matches("restarting").count(), 1);
+}
+
+#[test]
+fn a_revocation_that_fails_is_told_under_a_login_too() {
+    let vault = LeasingVault::start(AN_HOUR);
+    vault.state().cannot_drop_users = true;
+    for login in LOGINS {
+        vault
+            .sandbox()
+            .sh(&format!("envx exec {LEASE} {login} true"))
+            .fails(0, "the lease was not revoked")
+            .says("some objects depend on it");
+    }
+    assert_eq!(vault.state().login_count(), 0);
+}
+
+#[test]
+fn parameters_are_never_written_over_a_secret() {
+    let vault = LeasingVault::start(AN_HOUR);
+    let sandbox = vault.sandbox();
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{vault-lease: kv/app, with: {version: 1}}]",
+    );
+    sandbox.refuses("", "this path is in a KV mount");
+    assert_eq!(vault.server.count("/v1/kv/"), 0);
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{vault-lease: db/creds/app, with: {name: '${HOST}'}}]",
+    );
+    sandbox
+        .sh("envx check")
+        .fails(0, "is not expanded under `with`");
+}
+
+#[test]
+fn any_signal_that_ends_a_load_revokes_it() {
+    let vault = LeasingVault::start(AN_HOUR);
+    for name in ["USR1", "ALRM"] {
+        let (sandbox, signal) = (vault.sandbox(), Signal::from_name(name).unwrap());
+        let mut job = sandbox.start(&format!(
+            "envx exec {LEASE} --from-command 'exec sleep 600' true"
+        ));
+        until("the user is made", || !vault.users().is_empty());
+        job.signal(signal);
+        assert_eq!(
+            (job.wait(), vault.users().len()),
+            (Ending::Killed(signal), 0)
+        );
+    }
+}
+
+#[test]
+fn a_watch_warns_while_vault_hangs() {
+    let vault = LeasingVault::start(Limits(2, 2));
+    let sandbox = vault.sandbox();
+    let (mut job, _output) = start(&sandbox, "--watch");
+    vault.state().ignored = vec!["db/creds"];
+    job.stderr()
+        .shows("have come yet; the command keeps running as it is, with credentials that end at 2");
+}
+
+#[test]
+fn each_profile_can_be_scanned_and_half_a_lease_gets_a_note() {
+    let vault = LeasingVault::start(AN_HOUR);
+    let sandbox = vault.sandbox();
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{vault-lease: db/creds/app}]\nprofiles: {other: {}}",
+    );
+    sandbox.ok("envx scan --all-profiles .");
+    sandbox
+        .sh("username=ada envx exec --no-override true")
+        .fails(0, "only part of this lease, since it inherits username");
+    assert_eq!(vault.users(), NOBODY);
 }

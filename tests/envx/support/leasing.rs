@@ -49,6 +49,7 @@ pub struct State {
     pub ignored: Vec<&'static str>,
     /// A user is made at once, and the reply waits until this is false.
     pub delays_replies: bool,
+    pub cannot_drop_users: bool,
     pub users_made: usize,
     tokens: BTreeMap<String, Life>,
     /// Each with its token.
@@ -119,6 +120,12 @@ impl State {
                 ),
                 None => refusal(400, "lease not found"),
             },
+            _ if path.starts_with("sys/leases/revoke") && self.cannot_drop_users => {
+                refusal(400, "some objects depend on it")
+            }
+            _ if path.starts_with("sys/internal/ui/mounts/kv/") => {
+                answer(200, json!({"data": {"path": "kv/", "type": "kv"}}))
+            }
             _ if path.starts_with("sys/leases/revoke") => {
                 self.users.remove(&user_of(asked));
                 answer(204, "")
@@ -159,6 +166,7 @@ impl LeasingVault {
             denied: Vec::new(),
             ignored: Vec::new(),
             delays_replies: false,
+            cannot_drop_users: false,
             users_made: 0,
             tokens: BTreeMap::from([(OWN_TOKEN.into(), Life::new(AN_HOUR))]),
             users: BTreeMap::new(),

@@ -226,6 +226,11 @@ impl Client {
         })
     }
 
+    pub fn is_in_a_kv_mount(&self, SecretPath(path): &SecretPath, deadline: &Deadline) -> bool {
+        self.find_mount(path, deadline)
+            .is_ok_and(|mount| !mount.path.is_empty())
+    }
+
     fn find_mount(&self, path: &str, deadline: &Deadline) -> Result<Mount, Problem> {
         let lookup = format!("sys/internal/ui/mounts/{}", encode_path(path));
         let reply = self.ask(Method::GET, &lookup, Body::default(), deadline)?;

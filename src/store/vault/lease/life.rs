@@ -1,5 +1,6 @@
 //! One lease, from the request for it to its revocation.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
@@ -73,10 +74,11 @@ impl Held {
 }
 
 impl Lease {
-    pub fn new(order: Order, number: u64) -> Self {
+    pub fn new(order: Order) -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
         Self {
             order,
-            number,
+            number: MADE.fetch_add(1, Ordering::Relaxed),
             stage: Mutex::new(Stage::Wanted),
             held: Mutex::default(),
         }
@@ -97,6 +99,10 @@ impl Lease {
 
     /// It logs in anew if the token would not last for `length`.
     pub fn take(&self, client: &Arc<Client>, length: Duration, deadline: &Deadline) -> Answer {
+        // There, parameters would replace a secret.
+        if self.order.parameters.is_some() && client.is_in_a_kv_mount(&self.order.path, deadline) {
+            return Err(request::in_kv());
+        }
         loop {
             let grant = client.shared_grant(length, deadline)?;
             let answer = self.take_as(client, &grant, deadline);
@@ -167,7 +173,7 @@ impl Lease {
                 "the lease {when} with its token, which cannot be renewed: {origin}"
             ))
             .hint(
-                "use a token that lasts longer; or --watch, with --vault-login or VAULT_TOKEN_FILE",
+                "use a token that lasts longer; --watch can replace only one from --vault-login or VAULT_TOKEN_FILE",
             );
         }
         let hint = "with --watch, envx fetches new credentials in time, and restarts the command";
@@ -202,7 +208,7 @@ impl Lease {
             let data = json::parse_object(data.expose())?;
             data.text_at("last_vault_rotation").map(String::from)
         };
-        let again = Self::new(self.order.clone(), self.number);
+        let again = Self::new(self.order.clone());
         match again.take(&held.client, Duration::ZERO, deadline) {
             Ok(Some(data)) if rotation(&data) != rotation(&held.issued.data) => term.ended_now(),
             Err(_) if term.end + ROTATION_DELAY < SystemTime::now() => term.ended_now(),
@@ -256,17 +262,12 @@ impl Holding for Lease {
         let (Ending::Lease(id), Some(owner)) = (&held.issued.ending, &held.owner) else {
             return Ok(());
         };
-        // Revoking the token would end it too, but only a moment after the reply.
+        // Revoking the token would end it too, but a moment later, and with no word if that fails.
         let revoked = match held.terms().any(Term::is_over) {
             true => Ok(()),
             false => request::revoke(id, &held.client, owner, deadline),
         };
-        let token_revoked = owner.let_go(&held.client, deadline);
-        if owner.can_be_revoked {
-            token_revoked
-        } else {
-            revoked
-        }
+        revoked.and(owner.let_go(&held.client, deadline))
     }
 
     fn unreleased(&self, cause: Problem) -> Problem {

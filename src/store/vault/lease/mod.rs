@@ -12,6 +12,7 @@ use crate::format::{flatten, json};
 use crate::job::{Holding, Unread};
 use crate::problem::Problem;
 use crate::store::{Destination, Place, Query, Service, Shape, SourceForm};
+use crate::variable::holds;
 use life::Lease;
 use request::Order;
 pub use request::PARAMETERS;
@@ -36,7 +37,6 @@ pub struct Leases {
     /// A lease that no load asks for and no command uses is released. These keep the others.
     of_this_load: Vec<Arc<Lease>>,
     of_last_load: Vec<Arc<Lease>>,
-    made: u64,
 }
 
 struct Slot {
@@ -79,10 +79,11 @@ impl Leases {
     }
 
     fn next(&mut self, locator: &Locator, order: &Order) -> Arc<Lease> {
-        let next = self.slot(locator).next.upgrade().unwrap_or_else(|| {
-            self.made += 1;
-            Arc::new(Lease::new(order.clone(), self.made))
-        });
+        let next = self
+            .slot(locator)
+            .next
+            .upgrade()
+            .unwrap_or_else(|| Arc::new(Lease::new(order.clone())));
         self.slot(locator).next = Arc::downgrade(&next);
         self.of_this_load.push(next.clone());
         next
@@ -163,6 +164,18 @@ impl Place for Leased<'_> {
         locator: &Locator,
         fetcher: &mut Fetcher,
     ) -> Result<Option<Secret>, Unread> {
+        if self
+            .order
+            .parameters
+            .as_ref()
+            .is_some_and(|json| holds(json.expose(), "${"))
+        {
+            let note = Problem::note("`${…}` is not expanded under `with`, so it is sent as it is");
+            fetcher.note(
+                note.in_source(&self.order.label)
+                    .hint("give each environment a profile"),
+            );
+        }
         let lease = match self.vault.leases.current(locator) {
             Some(lease) if lease.data().is_some() && !lease.wants_replacing() => Some(lease),
             old => self.take(locator, old.as_deref(), fetcher)?,

@@ -117,6 +117,7 @@ impl Order {
         match reply.status {
             200 => self.issued(reply, start).map(Some),
             404 if errors(reply).is_some() => Ok(None),
+            404 if reply.json().is_ok_and(|json| json.get("warnings").is_some()) => Err(in_kv()),
             400 if words(reply).contains("unknown role") => Ok(None),
             204 => Err(no_data()),
             405 if self.parameters.is_some() => {
@@ -162,6 +163,11 @@ impl Order {
             term,
         })
     }
+}
+
+pub fn in_kv() -> Problem {
+    Problem::new("this path is in a KV mount, which makes no credentials")
+        .hint("read it with --vault")
 }
 
 fn no_data() -> Problem {
@@ -237,8 +243,10 @@ pub fn revoke(
         grant,
         deadline,
     )?;
-    // With a token that envx will revoke, the lease goes anyway.
-    if reply.status == 403 && !grant.can_be_revoked {
+    if reply.status == 403 && grant.can_be_revoked {
+        // It goes with its token, a moment later.
+        return Ok(());
+    } else if reply.status == 403 {
         let body = json::strings([("lease_id", id)]);
         reply = put("revoke", &body, client, grant, deadline)?;
     }
