@@ -9,7 +9,7 @@ use super::client::operation::Operation;
 use super::client::{Client, installation, program};
 use super::config::chain::{Provider, Step};
 use super::config::profile_title;
-use super::login::{Login, Route, instance_region};
+use super::login::{HOUR, Login, Route, instance_region};
 use super::service::profile::{self, PROFILES};
 use super::{Aws, options};
 use crate::fetch::{Fetcher, Locator};
@@ -281,8 +281,15 @@ impl<'a> Caller<'a> {
         } else if named.is_optional() && !self.aws.logins.has_profile(named.name)? {
             return Ok(None);
         }
-        let route = self.route()?;
-        let credentials = match named.session {
+        let (mut route, mut session) = (self.route()?, named.session);
+        // A role for longer would need an MFA code at each refresh.
+        if named.is_served && route.takes_a_code_for_a_role() {
+            let durations = route.chain.steps.iter_mut().map(|step| &mut step.duration);
+            for duration in durations.chain([&mut session]) {
+                *duration = duration.map(|time| time.min(HOUR));
+            }
+        }
+        let credentials = match session {
             Some(duration) => self.aws.logins.session(route.clone(), duration, fetcher)?,
             None => self.aws.logins.credentials(&route, fetcher)?,
         };

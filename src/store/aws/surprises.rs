@@ -2,6 +2,7 @@
 
 use super::caller::{Caller, Named};
 use super::config::REGIONS;
+use super::refresh;
 use super::service::profile::PROFILES;
 use crate::fetch::{Fetcher, Lookalike};
 use crate::problem::{Problem, printable};
@@ -58,9 +59,15 @@ impl Caller<'_> {
     /// aws-vault and envx itself give a command keys with their region, which then beats the region of
     /// a profile that is named further in.
     fn note_region_of_other_keys(&mut self, fetcher: &mut Fetcher) {
-        let [Some(inherited), Some(twin), Some(_)] =
-            [REGIONS[0], REGIONS[1], "AWS_ACCESS_KEY_ID"].map(|name| fetcher.inherited.text(name))
-        else {
+        let keys = fetcher.inherited.text("AWS_ACCESS_KEY_ID");
+        let served = fetcher
+            .inherited
+            .text(refresh::ADDRESS)
+            .filter(|address| address.starts_with("http://127.0.0.1:"));
+        let ([Some(inherited), Some(twin)], Some(_)) = (
+            REGIONS.map(|name| fetcher.inherited.text(name)),
+            keys.or(served),
+        ) else {
             return;
         };
         if let Ok(route) = self.route()

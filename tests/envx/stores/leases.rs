@@ -372,15 +372,14 @@ fn parameters_are_sent_and_a_certificate_is_replaced_before_it_expires() {
                 .duration_since(UNIX_EPOCH)
                 .unwrap()
                 .as_secs();
-            let data =
-                json!({"username": format!("user{}", asked.number.div_ceil(2)), "expiration": now + 3});
+            let data = json!({"username": format!("user{}", asked.number.div_ceil(2)), "expiration": now + 3});
             answer(
                 200,
                 json!({"lease_id": "", "lease_duration": 0, "data": data}),
             )
         }
         _ if asked.path.contains("/mounts/") => answer(200, json!({"data": {"type": "pki"}})),
-_ => answer(405, json!({"errors": ["unsupported operation"]})),
+        _ => answer(405, json!({"errors": ["unsupported operation"]})),
     });
     let sandbox = using_vault(&server);
     let source =

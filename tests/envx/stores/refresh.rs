@@ -124,7 +124,9 @@ fn the_profile_beats_a_default_and_the_other_profiles_stay_in_reach() {
     sandbox.write("../home/.aws/credentials", KEYS);
     assert!(
         sandbox
-            .ok(&format!("{EXEC} -e AWS_PROFILE=user {WHO}"))
+            .sh(&format!("{EXEC} -e AWS_PROFILE=user {WHO}"))
+            .fails(0, "`aws-refresh` replaces that")
+            .text()
             .starts_with("user.arn.")
     );
     sandbox
@@ -224,6 +226,10 @@ fn what_is_served_is_masked_before_the_command_has_it() {
 #[test]
 fn one_mfa_code_lasts_through_the_refreshes() {
     let (sandbox, server, _) = with_sts(3);
+    sandbox.write(
+        "../home/.aws/config",
+        format!("{CONFIG}duration_seconds=43200\n"),
+    );
     let mut terminal = Terminal::start(
         &sandbox,
         &format!("{} -q sleep 600", EXEC.replace("role", "guarded")),
@@ -232,4 +238,44 @@ fn one_mfa_code_lasts_through_the_refreshes() {
     terminal.press("123456\n");
     until("it has refreshed twice", || server.count("AssumeRole") > 2);
     assert_eq!(server.count("GetSessionToken"), 1);
+}
+
+#[test]
+fn leaving_its_variables_out_is_a_warning_and_replacing_them_is_not() {
+    let (sandbox, _server, _) = with_sts(3600);
+    for options in [
+        "--only AWS_ACCESS_KEY_ID",
+        "-u AWS_CONTAINER_AUTHORIZATION_TOKEN",
+    ] {
+        sandbox
+            .sh(&format!("{EXEC} {options} --strict true"))
+            .fails(125, "will use other credentials");
+    }
+    sandbox.write(
+        "envx.yaml",
+        "sources: [{aws-profile: role, aws-refresh: true}, {aws-profile: user}]",
+    );
+    sandbox.write("../home/.boto", "[Credentials]\naws_access_key_id = old");
+    sandbox.ok("envx exec --strict true");
+    assert_eq!(
+        sandbox.ok(&format!("{EXEC} --no-config printenv BOTO_CONFIG")),
+        "/dev/null\n"
+    );
+}
+
+#[test]
+fn a_running_command_never_moves_to_another_role() {
+    let (sandbox, server, _) = with_sts(3);
+    let mut served = Served::start(&sandbox, "");
+    sandbox.replace("../home/.aws/config", &CONFIG.replace("=arn", "=other"));
+    served
+        .job
+        .stderr()
+        .shows("the profile now leads to another role or user");
+    assert!(
+        server
+            .asked()
+            .iter()
+            .all(|asked| field(asked, "RoleArn") == "arn")
+    );
 }

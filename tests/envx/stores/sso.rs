@@ -143,3 +143,16 @@ fn a_role_on_top_of_it_keeps_its_session() {
     );
     assert_eq!(sts.asked().len(), 1);
 }
+
+#[test]
+fn a_login_to_another_portal_is_not_used() {
+    let (sandbox, _sso) = with_sso();
+    log_in(&sandbox, "dev", "111-access1");
+    sandbox.write(
+        "../home/.aws/config",
+        CONFIG.replace("made-up.awsapps", "other.awsapps"),
+    );
+    sandbox
+        .sh(&key_of("dev"))
+        .fails(1, "there is no SSO login to https://other.awsapps.com");
+}

@@ -111,7 +111,7 @@ pub fn credentials_of_a_login(
 ) -> Result<Credentials, Unread> {
     let export = export(name, timeout, inherited).map_err(|problem| {
         let problem = problem.reworded(|cause| {
-            format!("the profile `{name}` logs in with SSO or a browser in a way that needs `aws`, and {cause}")
+            format!("the profile `{name}` logs in with SSO whose settings are incomplete, or in a way that needs `aws`, and {cause}")
         });
         problem.hint("for SSO with no `aws`, give it sso_account_id, sso_role_name, and an [sso-session] with sso_start_url and sso_region")
 })?;

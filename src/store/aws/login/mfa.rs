@@ -2,7 +2,8 @@
 
 use crate::job::{Command, DEFAULT_TIMEOUT, JobRunner, Program, Unread, Words};
 use crate::problem::{Problem, printable};
-use crate::store::aws::config::chain::Device;
+use crate::store::aws::client::refusal;
+use crate::store::aws::config::chain::{Chain, Device};
 use crate::support::prompt;
 use crate::variable::Value;
 
@@ -28,10 +29,20 @@ pub fn ask(device: &Device, runner: &JobRunner) -> Result<Value, Unread> {
     Ok(Value::new(answer.map_err(|problem| {
         problem
             .reworded(|cause| format!("{serial} needs an MFA code, and {cause}"))
-            .hint(
-                "run it once on a terminal with --aws-session, or give the profile an mfa_process",
-            )
+            .hint("run it once on a terminal, or give the profile an mfa_process")
     })?))
+}
+
+/// As for `aws`, a role does not take the `mfa_serial` of the profile that it comes from.
+pub fn with_unused_device(chain: &Chain, problem: Problem) -> Problem {
+    let is_unused = chain.device.is_some() && chain.steps.iter().all(|step| step.device.is_none());
+    if is_unused && refusal::is_denial(&problem) {
+        return problem.first_hint(
+            "if the role needs MFA, give its own profile the mfa_serial, or pass --aws-session"
+                .into(),
+        );
+    }
+    problem
 }
 
 pub fn code_in(answer: &Value, device: &Device) -> Result<Value, Problem> {

@@ -31,6 +31,7 @@ use crate::variable::Value;
 use credentials::Credentials;
 pub use first::{deeper, instance_region};
 pub use route::Route;
+pub use session::HOUR;
 use sts::Proof;
 
 /// A profile, and what it gave.
@@ -192,7 +193,11 @@ impl Logins {
         let first = self.first_credentials(route, fetcher)?;
         match self.through_mfa_session(route, &first, fetcher)? {
             Some(credentials) => Ok(credentials),
-            None => self.exchange_all(route, &route.chain.steps, first, &fetcher.runner),
+            None => self
+                .exchange_all(route, &route.chain.steps, first, &fetcher.runner)
+                .map_err(|unread| {
+                    unread.map(|problem| mfa::with_unused_device(&route.chain, problem))
+                }),
         }
     }
 

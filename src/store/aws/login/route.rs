@@ -68,6 +68,18 @@ impl Route {
         }
     }
 
+    /// It stays the same while new keys are put under one role.
+    pub fn account(&self) -> Locator {
+        match self.chain.steps.iter().any(|step| step.role.is_some()) {
+            true => self.exchanges(),
+            false => self.identity(),
+        }
+    }
+
+    pub fn takes_a_code_for_a_role(&self) -> bool {
+        !self.chain.steps.is_empty() && self.chain.devices().next().is_some()
+    }
+
     /// Adds the identity, and whatever could make it another in a later run.
     pub fn added_to(&self, locator: Locator) -> Locator {
         let (locator, settings) = (locator.with(self.identity()), &self.settings);

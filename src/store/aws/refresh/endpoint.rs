@@ -4,12 +4,13 @@ use std::io::{self, PipeWriter};
 use std::sync::Mutex;
 use std::time::{Duration, SystemTime};
 
-use super::ADDRESS;
 use super::own_profile::OwnProfile;
 use super::server::{Server, Stock};
-use crate::fetch::Fetcher;
+use super::{ADDRESS, TOKEN};
+use crate::environment::Inherited;
+use crate::fetch::{Fetcher, Locator};
 use crate::job::{Additions, Deadline, Holding, Surroundings};
-use crate::problem::Problem;
+use crate::problem::{Problem, shell_word};
 use crate::store::aws::Aws;
 use crate::store::aws::caller::{Caller, Named};
 use crate::store::aws::client::Client;
@@ -28,6 +29,7 @@ pub struct Endpoint {
     pub address: Value,
     pub token: Value,
     pub region: Option<Value>,
+    inherited: Inherited<'static>,
     own_profile: OwnProfile,
     server: Server,
     refresher: Mutex<Refresher>,
@@ -54,9 +56,26 @@ struct Refresher {
     session: Option<Duration>,
     timeout: Duration,
     client: Client,
+    /// As at the start. The config files may be rewritten while the command runs.
+    account: Option<Locator>,
 }
 
 impl Refresher {
+    /// Only a run with the same options makes the login that this one looks for.
+    fn with_advice(&self, problem: Problem) -> Problem {
+        if !problem.to_string().contains("needs an MFA code") {
+            return problem;
+        }
+        let session = self
+            .session
+            .map(|time| format!(" --aws-session {}s", time.as_secs()));
+        problem.hint(format!(
+            "in another terminal, with an age key from `envx secret keygen`, run `envx exec --aws-profile {}{} --aws-refresh true`",
+            shell_word(&self.profile),
+            session.unwrap_or_default()
+        ))
+    }
+
     fn fetch(&mut self) -> Result<Credentials, Problem> {
         self.aws.logins.pause();
         self.fetcher.runner.forget_older_than(Duration::ZERO);
@@ -73,6 +92,12 @@ impl Refresher {
             timeout: self.timeout,
             client: self.client,
         };
+        if caller.route().ok().map(|route| route.account()) != self.account {
+            return Err(
+                Problem::new("the profile now leads to another role or user")
+                    .hint("put its settings back, or start the command again"),
+            );
+        }
         let login = self.fetcher.drive(|fetcher| caller.fresh_login(fetcher));
         self.fetcher.keyring.forget();
         Ok(login?
@@ -93,6 +118,7 @@ impl Endpoint {
             address: Value::new(format!("http://127.0.0.1:{}/credentials", server.port)),
             token,
             region: login.region,
+            inherited: fetcher.inherited,
             own_profile: OwnProfile::new(server.port, &mut caller.aws.logins),
             server,
             refresher: Mutex::new(Refresher {
@@ -102,6 +128,7 @@ impl Endpoint {
                 session: caller.profile.and_then(|profile| profile.session),
                 timeout: caller.timeout,
                 client: caller.client,
+                account: caller.route().ok().map(|route| route.account()),
             }),
             cancel: Mutex::new(Some(cancel)),
             state: Mutex::new(State {
@@ -149,7 +176,7 @@ impl Endpoint {
             }
             Err(problem) => {
                 self.serve(&mut state, Some(clock::next_try_around(end)));
-                Err(problem.reworded(|cause| {
+                Err(refresher.with_advice(problem).reworded(|cause| {
                     format!(
                         "the credentials of {} end at {}, and envx keeps trying to get new ones: {cause}",
                         profile_title(&refresher.profile),
@@ -184,8 +211,24 @@ impl Holding for Endpoint {
     }
 
     fn additions(&self, command: &Surroundings) -> Additions {
-        if (command.variable)(ADDRESS) != Some(self.address.clone()) {
-            return Additions::default();
+        let given = [(ADDRESS, &self.address), (TOKEN, &self.token)];
+        if given
+            .iter()
+            .any(|(name, value)| (command.variable)(name).as_ref() != Some(value))
+        {
+            let is_loaded = |name: &str| {
+                let value = (command.variable)(name).filter(|value| *value != self.address);
+                value.is_some_and(|value| {
+                    Some(value.expose()) != self.inherited.get(name.as_bytes())
+                })
+            };
+            let is_replaced = is_loaded(ADDRESS) || is_loaded("AWS_ACCESS_KEY_ID");
+            let warning = Problem::new("the variables of `aws-refresh` are left out, so the command's SDK will use other credentials")
+                .hint("let AWS_CONTAINER_* through `only` and `unset`");
+            return Additions {
+                warnings: Vec::from_iter((!is_replaced).then_some(warning)),
+                ..Additions::default()
+            };
         }
         let mut additions = self.own_profile.additions(command);
         additions.warnings.extend((command.variable)("AWS_ACCESS_KEY_ID").map(|_| {

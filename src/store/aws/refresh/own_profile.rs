@@ -3,11 +3,12 @@
 
 use crate::environment::Inherited;
 use crate::job::{Additions, Surroundings};
+use crate::problem::Problem;
 use crate::store::aws::config::ini::{self, Section};
 use crate::store::aws::config::{CONFIG_FILE, CREDENTIALS_FILE, gives_credentials, path};
 use crate::store::aws::login::Logins;
 use crate::support::file;
-use crate::variable::{Name, Value};
+use crate::variable::{Name, Value, holds};
 
 const PROFILE: &str = "AWS_PROFILE";
 
@@ -18,6 +19,8 @@ pub struct OwnProfile {
     /// Those of `[default]` that give no credentials, which the command would have had.
     settings: Section,
     default_has_credentials: bool,
+    /// Python's SDK also prefers the keys in the files of its forerunner.
+    boto_has_credentials: bool,
     /// As it was at the start. It keeps the other profiles within the command's reach.
     config: Value,
 }
@@ -32,6 +35,10 @@ impl OwnProfile {
             .keys()
             .chain(default.in_credentials.keys());
         let default_has_credentials = keys.any(|key| gives_credentials(key));
+        let usual = || vec!["/etc/boto.cfg".into(), path::expanded("~/.boto", inherited)];
+        let boto_files = inherited
+            .path("BOTO_CONFIG")
+            .map_or_else(usual, |named| vec![named]);
         let mut settings = default.in_config;
         settings.retain(|key, _| !gives_credentials(key));
         Self {
@@ -39,11 +46,23 @@ impl OwnProfile {
             inherited,
             settings,
             default_has_credentials,
+            boto_has_credentials: boto_files
+                .iter()
+                .filter_map(|path| file::read_if_regular(path))
+                .any(|text| holds(text.expose(), "aws_access_key_id")),
             config: file::read_path(&CONFIG_FILE.path(inherited)).unwrap_or_default(),
         }
     }
 
     pub fn additions(&self, command: &Surroundings) -> Additions {
+        let mut additions = self.hiding_shared_files(command);
+        if self.boto_has_credentials {
+            (additions.variables).push((Name::known("BOTO_CONFIG"), Value::new("/dev/null")));
+        }
+        additions
+    }
+
+    fn hiding_shared_files(&self, command: &Surroundings) -> Additions {
         let set = |name, value: &str| (Name::known(name), Value::new(value));
         if command.is_elsewhere {
             // envx has not seen the files there, and those here are not for that user.
@@ -84,7 +103,10 @@ impl OwnProfile {
                 Name::known(CONFIG_FILE.variable),
                 Value::new([config.expose(), section.as_bytes()].concat()),
             )],
-            warnings: Vec::new(),
+            warnings: Vec::from_iter((command.variable)(PROFILE).map(|_| {
+                Problem::note("a higher layer sets AWS_PROFILE, and `aws-refresh` replaces that")
+                    .hint("remove it there, or drop `aws-refresh`")
+            })),
         }
     }
 }

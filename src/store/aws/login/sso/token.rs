@@ -41,9 +41,17 @@ pub struct Registration {
 }
 
 impl Token {
-    /// `None` if the file is absent or damaged.
+    /// `None` if the file is absent, damaged or another portal's.
     pub fn read(sso: &Sso, inherited: Inherited) -> Option<Self> {
         let json = json::parse_object(file::read_path(&path_of(sso, inherited)).ok()?.expose())?;
+        // A session keeps its name when it is pointed at another organisation.
+        let bare = |url: &str| url.trim_end_matches(['/', '#']).to_owned();
+        if json
+            .text_at("startUrl")
+            .is_some_and(|url| bare(url) != bare(&sso.start_url))
+        {
+            return None;
+        }
         let time = |key| clock::parse(json.text_at(key)?);
         let refresh = || {
             let client = Registration {
