@@ -92,6 +92,8 @@ impl Slot {
 pub struct Slots {
     pub list: Vec<Slot>,
     pub templates: Vec<LateTemplate>,
+    /// A source that has not been read, and so may give any name.
+    pub unread: Option<Ticket>,
     index: HashMap<Name, usize>,
 }
 
@@ -100,6 +102,7 @@ impl Slots {
         Self {
             list: Vec::with_capacity(capacity),
             templates: Vec::new(),
+            unread: None,
             index: HashMap::with_capacity(capacity),
         }
     }
@@ -164,7 +167,13 @@ pub struct SlotScope<'a> {
 
 impl Scope for SlotScope<'_> {
     fn look_up(&mut self, name: &Name) -> Option<(Value, bool)> {
-        match self.slots.meaning(name, self.late)?.clone() {
+        let may_come = || {
+            self.slots
+                .unread
+                .filter(|_| self.late.is_none_or(|late| late.name != *name))
+        };
+        let known = self.slots.meaning(name, self.late).cloned();
+        match known.or_else(|| Some(Definition::Awaited(vec![may_come()?])))? {
             Definition::Known { value, secret } => Some((value, secret)),
             Definition::Awaited(tickets) => {
                 self.needed.extend(tickets);

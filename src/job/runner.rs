@@ -27,6 +27,8 @@ pub enum OnFailure {
 /// Runs jobs, and remembers their outcomes so that a reload does not run them again too soon.
 pub struct JobRunner {
     pub attendance: Attendance,
+    /// Every job counts as cancelled, and nothing prompts.
+    pub runs_nothing: bool,
     outcomes: HashMap<Job, (Instant, Outcome)>,
     /// Held open for jobs that are unattended, and that nothing cancels.
     never_closed: Option<PipeWriter>,
@@ -36,6 +38,7 @@ impl JobRunner {
     pub fn new(attendance: Attendance) -> Self {
         Self {
             attendance,
+            runs_nothing: false,
             outcomes: HashMap::new(),
 
             never_closed: None,
@@ -51,7 +54,7 @@ impl JobRunner {
     }
 
     pub fn can_prompt(&self) -> bool {
-        matches!(self.attendance, Attendance::Attended { .. })
+        !self.runs_nothing && matches!(self.attendance, Attendance::Attended { .. })
     }
 
     /// Says on a terminal what envx waits for, where that is no job.
@@ -74,10 +77,11 @@ impl JobRunner {
         if fresh.is_empty() {
             return;
         }
-        for (job, outcome) in fresh
-            .iter()
-            .zip(batch::run(&fresh, &self.attendance, on_failure))
-        {
+        let outcomes = match self.runs_nothing {
+            true => vec![Err(Failure::Cancelled); fresh.len()],
+            false => batch::run(&fresh, &self.attendance, on_failure),
+        };
+        for (job, outcome) in fresh.iter().zip(outcomes) {
             self.outcomes
                 .insert((*job).clone(), (Instant::now(), outcome));
         }

@@ -6,16 +6,17 @@
 mod base;
 mod describe;
 mod file_env;
+mod for_shell;
 mod inherited_secrets;
 pub mod notes;
 pub mod peek;
 mod rounds;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::environment::Inherited;
 use crate::job::OnFailure;
-use crate::plan::{Plan, Request, Search, Step};
+use crate::plan::{Plan, Purpose, Request, Search, Step};
 use crate::problem::{Problem, Problems, label};
 use crate::project;
 use crate::source::{self, Resources, SourceOption};
@@ -84,6 +85,15 @@ impl Loader {
         }
         let strict_errors = self.warnings().take_errors(&mut loaded.warnings);
         loaded.errors.extend(strict_errors);
+        loaded
+    }
+
+    /// For the shell hook, which has checked this very plan, and gives no notes.
+    pub fn load_plan(&mut self, plan: &Plan) -> Loaded {
+        self.resources.fetcher.runner.runs_nothing =
+            plan.purpose == Purpose::Shell { may_wait: false };
+        let loaded = rounds::load(plan, &mut self.resources, OnFailure::CancelTheRest);
+        self.resources.close();
         loaded
     }
 
@@ -199,6 +209,14 @@ impl Loader {
                 })
             }
         }
+    }
+}
+
+/// The project file that `request` would use.
+pub fn project_of(request: &Request, inherited: Inherited) -> Option<PathBuf> {
+    match base::find(request, inherited) {
+        Ok(Base::Project { path, .. }) => Some(path),
+        _ => None,
     }
 }
 

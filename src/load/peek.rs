@@ -1,11 +1,13 @@
 //! What a step holds, as far as that can be seen with no command, no store and no key.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::Path;
 
 use crate::crypt::sops::SopsFile;
 use crate::environment::{Inherited, is_typed_as_reference};
 use crate::format::{self, Content, Entry, decode, detect, envdir};
+use crate::keys::age_file;
 use crate::plan::{Plan, Step};
 use crate::source::Source;
 use crate::source::computed::{Computed, Recipe};
@@ -111,6 +113,12 @@ pub fn entries(source: &Source) -> Vec<Entry> {
     let path = source.reader.path();
     path.and_then(|path| in_directory(path).or_else(|| in_file(path, source)))
         .unwrap_or_default()
+}
+
+pub fn is_encrypted(path: &Path) -> bool {
+    let bytes = file::read_if_regular(path).unwrap_or_default();
+    let is_sops = |text: Cow<[u8]>| !matches!(SopsFile::recognise(&text), Ok(None));
+    age_file::recognise(bytes.expose()).is_some() || decode::text(bytes.expose()).is_ok_and(is_sops)
 }
 
 fn in_directory(path: &Path) -> Option<Vec<Entry>> {

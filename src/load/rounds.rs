@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::file_env::{self, FromFile};
 use super::notes::{self, Contest, Given};
+use super::{for_shell, peek};
 use crate::environment::{Builder, Built, Environment, Fetched, Origin, Ticket, Unfetched};
 use crate::format::Content;
 use crate::format::{Dialect, Entry, Parsed};
@@ -31,6 +32,9 @@ pub struct Loaded {
     pub(super) contests: Vec<Contest>,
     /// The sources and `vars` that the cache gave, and how old each is.
     pub cache_ages: Vec<(Origin, Duration)>,
+    /// For a shell: the variables that were not fetched, and how many sources may have more.
+    pub awaited: Vec<Name>,
+    pub unread_sources: usize,
     /// If there are any, the environment is incomplete and must not be used.
     pub errors: Vec<Problem>,
 }
@@ -40,6 +44,8 @@ enum Progress {
     Deferred,
     Awaits(Vec<Job>),
     Read(Vec<Entry>, Dialect),
+    /// A source that a shell does without, with its names if they can be seen.
+    PassedOver(Vec<Name>),
     Failed,
 }
 
@@ -77,10 +83,12 @@ pub fn load(plan: &Plan, resources: &mut Resources, on_failure: OnFailure) -> Lo
         first_cancelled: None,
         loaded: Loaded::default(),
     };
-    let is_costly = |step: &Step| matches!(step, Step::Computed(computed) if computed.is_costly());
+    let is_for_a_shell = matches!(plan.purpose, Purpose::Shell { .. });
+    let is_costly = |step: &Step| matches!(step, Step::Computed(computed) if computed.is_costly() || is_for_a_shell && for_shell::is_needless(computed));
     rounds.read((0..plan.steps.len()).filter(|index| !is_costly(&plan.steps[*index])));
     while rounds.may_go_on() {
-        let built = rounds.build();
+        let mut built = rounds.build();
+        for_shell::narrow(&mut built, plan);
         let needed = rounds.newly_needed(&built);
         if needed.is_empty() && rounds.fetching.is_empty() && rounds.waiting_steps().is_empty() {
             if rounds.from_files.is_some() {
@@ -102,7 +110,18 @@ impl Rounds<'_> {
     /// Reads these steps, and the references that are being fetched.
     fn read(&mut self, steps: impl IntoIterator<Item = usize>) {
         for index in steps {
-            let result = self.read_step(index);
+            let step = &self.plan.steps[index];
+            let result =
+                (!for_shell::passes_over(step, &self.plan.purpose)).then(|| self.read_step(index));
+            let is_unopened = |result: &Result<_, _>| {
+                result.is_err() && for_shell::may_stay_shut(step, &self.plan.purpose)
+            };
+            let Some(result) = result.filter(|result| !is_unopened(result)) else {
+                let names = peek::names(step);
+                self.loaded.unread_sources += usize::from(names.is_empty());
+                self.progress[index] = Progress::PassedOver(names);
+                continue;
+            };
             if let Ok(Parsed {
                 cache_age: Some(age),
                 ..
@@ -143,7 +162,7 @@ impl Rounds<'_> {
                 Some(Content::Text(value)) => Some(value),
                 _ => None,
             },
-            Progress::Deferred | Progress::Failed => None,
+            Progress::Deferred | Progress::PassedOver(_) | Progress::Failed => None,
         };
         self.fetched.insert((reference.step, reference.text), value);
     }
@@ -296,6 +315,9 @@ impl Rounds<'_> {
                 (Step::Source(source), Progress::Read(entries, _)) => {
                     builder.assign(&source.provenance, entries)
                 }
+                (Step::Source(source), Progress::PassedOver(names)) => {
+                    builder.assign_unread(&source.provenance, names, Ticket::Step(index))
+                }
                 (Step::Source(_), _) => {}
                 (Step::Literal(provenance, entry), _) => {
                     builder.assign(provenance, std::slice::from_ref(entry))
@@ -353,7 +375,7 @@ impl Rounds<'_> {
             .extend(notes::on_logins(plan, fetcher, Some(environment)));
         self.loaded.warnings.extend(built.warnings);
         self.loaded.errors.extend(built.errors);
-        if self.may_go_on() && plan.purpose != Purpose::Search {
+        if self.may_go_on() && !matches!(plan.purpose, Purpose::Search | Purpose::Shell { .. }) {
             let mut demands = self.plan.demands.clone();
             demands.required.retain(|name| self.plan.passes_on(name));
             let violations = demands.violations(&built.environment);
@@ -362,6 +384,7 @@ impl Rounds<'_> {
         Loaded {
             environment: built.environment,
             handling: self.plan.handling.clone(),
+            awaited: built.awaited.into_iter().map(|(name, _)| name).collect(),
             ..self.loaded
         }
     }
@@ -381,8 +404,8 @@ fn assign_computed(
     } = computed;
     match (&computed.recipe, progress) {
         (Recipe::Template(template), _) => builder.assign_late(provenance, name, *line, template),
-        (_, Progress::Deferred | Progress::Awaits(_)) => {
-            builder.assign_awaited(provenance, name, *line, ticket)
+        (_, Progress::Deferred | Progress::PassedOver(_) | Progress::Awaits(_)) => {
+            builder.assign_awaited(provenance, name, Some(*line), ticket)
         }
         (_, Progress::Read(entries, _)) => builder.assign(provenance, entries),
         (_, Progress::Failed) => {}

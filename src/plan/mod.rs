@@ -45,6 +45,10 @@ pub enum Purpose {
     OneValue(Name),
     /// `scan`, for which a secret that is missing is only one less to look for.
     Search,
+    /// The hook, which needs only public values and those that `shell` names.
+    Shell {
+        may_wait: bool,
+    },
     /// envx's own use, in which no value is passed on.
     #[default]
     Internal,
@@ -55,7 +59,7 @@ impl Purpose {
         match self {
             Self::Command | Self::AllValues => true,
             Self::OneValue(one) => one == name,
-            Self::Search | Self::Internal => false,
+            Self::Search | Self::Shell { .. } | Self::Internal => false,
         }
     }
 }
@@ -179,11 +183,13 @@ impl Plan {
     }
 }
 
-/// How secrets reach the command: `--mask` and `--as-file`.
+/// How secrets reach the command: `--mask`, `--as-file` and `shell`.
 #[derive(Clone, Debug, Default)]
 pub struct SecretHandling {
     pub mask: Option<bool>,
     pub as_files: Vec<AsFile>,
+    /// The secrets that the hook exports.
+    pub in_shell: Vec<Glob>,
 }
 
 impl SecretHandling {
@@ -192,6 +198,7 @@ impl SecretHandling {
     }
     fn extend(&mut self, higher: Self) {
         self.mask = higher.mask.or(self.mask);
+        self.in_shell.extend(higher.in_shell);
         for as_file in higher.as_files {
             self.as_files.retain(|lower| lower.name != as_file.name);
             self.as_files.push(as_file);

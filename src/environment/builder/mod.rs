@@ -64,6 +64,8 @@ pub struct Built {
     pub environment: Environment,
     /// While any value is needed, the rest is provisional: fetch them and build again.
     pub needed: Vec<Ticket>,
+    /// The variables that wait, and for what.
+    pub awaited: Vec<(Name, Vec<Ticket>)>,
     pub references: Vec<Unfetched>,
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
@@ -237,7 +239,7 @@ impl<'a> Builder<'a> {
         &mut self,
         provenance: &Provenance,
         name: &Name,
-        line: u32,
+        line: Option<u32>,
         ticket: Ticket,
     ) {
         if self.is_protected(name, provenance) {
@@ -245,9 +247,17 @@ impl<'a> Builder<'a> {
         } else {
             self.define(
                 name,
-                provenance.origin(Some(line)),
+                provenance.origin(line),
                 Definition::Awaited(vec![ticket]),
             );
+        }
+    }
+
+    /// For a source that is not read. With no `names`, a reference to any unknown name waits for it.
+    pub fn assign_unread(&mut self, provenance: &Provenance, names: &[Name], ticket: Ticket) {
+        self.slots.unread = self.slots.unread.or(names.is_empty().then_some(ticket));
+        for name in names {
+            self.assign_awaited(provenance, name, None, ticket);
         }
     }
 
@@ -375,7 +385,10 @@ impl<'a> Builder<'a> {
                 (Presence::Removed, _) => environment.removed.push(name),
                 // A template is left only after an error.
                 (Presence::Withheld, _) | (_, None | Some(Definition::Late(_))) => {}
-                (_, Some(Definition::Awaited(tickets))) => self.built.needed.extend(tickets),
+                (_, Some(Definition::Awaited(tickets))) => {
+                    self.built.needed.extend(&tickets);
+                    self.built.awaited.push((name, tickets));
+                }
                 (_, Some(Definition::Known { value, secret })) => {
                     environment.variables.push(Variable {
                         name,

@@ -28,7 +28,7 @@ use crate::variable::Name;
 use crate::variable::Secrecy;
 use crate::variable::glob::Glob;
 
-const SECTION_KEYS: [&str; 17] = [
+const SECTION_KEYS: [&str; 18] = [
     "sources",
     "vars",
     "require",
@@ -46,6 +46,7 @@ const SECTION_KEYS: [&str; 17] = [
     "no-override",
     "late-expand",
     "path",
+    "shell",
 ];
 const RULE_KEYS: [&str; 2] = ["type", "one-of"];
 
@@ -240,6 +241,7 @@ impl Reader<'_> {
             ("keep", _) => plan.policy.keep = globs()?,
             ("secret", _) => plan.policy.secret = globs()?,
             ("public", _) => plan.policy.public = globs()?,
+            ("shell", _) => plan.handling.in_shell = globs()?,
             ("mask", _) => plan.handling.mask = Some(boolean(node)?),
             ("as-file", _) => {
                 plan.handling.as_files = list_of(node, |item| AsFile::parse(item.as_bytes()))?
