@@ -16,6 +16,9 @@ _envx() {
             ",$1")
                 cmd="envx"
                 ;;
+            envx,allow)
+                cmd="envx__subcmd__allow"
+                ;;
             envx,cache)
                 cmd="envx__subcmd__cache"
                 ;;
@@ -24,6 +27,9 @@ _envx() {
                 ;;
             envx,completions)
                 cmd="envx__subcmd__completions"
+                ;;
+            envx,deny)
+                cmd="envx__subcmd__deny"
                 ;;
             envx,envdir)
                 cmd="envx__subcmd__envdir"
@@ -39,6 +45,9 @@ _envx() {
                 ;;
             envx,help)
                 cmd="envx__subcmd__help"
+                ;;
+            envx,hook)
+                cmd="envx__subcmd__hook"
                 ;;
             envx,init)
                 cmd="envx__subcmd__init"
@@ -67,6 +76,9 @@ _envx() {
             envx__subcmd__cache__subcmd__help,help)
                 cmd="envx__subcmd__cache__subcmd__help__subcmd__help"
                 ;;
+            envx__subcmd__help,allow)
+                cmd="envx__subcmd__help__subcmd__allow"
+                ;;
             envx__subcmd__help,cache)
                 cmd="envx__subcmd__help__subcmd__cache"
                 ;;
@@ -75,6 +87,9 @@ _envx() {
                 ;;
             envx__subcmd__help,completions)
                 cmd="envx__subcmd__help__subcmd__completions"
+                ;;
+            envx__subcmd__help,deny)
+                cmd="envx__subcmd__help__subcmd__deny"
                 ;;
             envx__subcmd__help,envdir)
                 cmd="envx__subcmd__help__subcmd__envdir"
@@ -90,6 +105,9 @@ _envx() {
                 ;;
             envx__subcmd__help,help)
                 cmd="envx__subcmd__help__subcmd__help"
+                ;;
+            envx__subcmd__help,hook)
+                cmd="envx__subcmd__help__subcmd__hook"
                 ;;
             envx__subcmd__help,init)
                 cmd="envx__subcmd__help__subcmd__init"
@@ -227,8 +245,22 @@ _envx() {
 
     case "${cmd}" in
         envx)
-            opts="-h -V --help --version exec run list get check export scan init secret cache envdir completions help"
+            opts="-h -V --help --version exec run list get check export scan init hook allow deny secret cache envdir completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__allow)
+            opts="-h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -737,6 +769,20 @@ _envx() {
             ;;
         envx__subcmd__completions)
             opts="-h --help bash zsh fish"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__deny)
+            opts="-h --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2171,8 +2217,22 @@ _envx() {
             return 0
             ;;
         envx__subcmd__help)
-            opts="exec list get check export scan init secret cache envdir completions help"
+            opts="exec list get check export scan init hook allow deny secret cache envdir completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__help__subcmd__allow)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -2227,6 +2287,20 @@ _envx() {
             return 0
             ;;
         envx__subcmd__help__subcmd__completions)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__help__subcmd__deny)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -2297,6 +2371,20 @@ _envx() {
             return 0
             ;;
         envx__subcmd__help__subcmd__help)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__help__subcmd__hook)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -2523,6 +2611,20 @@ _envx() {
         envx__subcmd__help__subcmd__secret__subcmd__unset)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        envx__subcmd__hook)
+            opts="-h --help bash zsh fish"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi

@@ -16,6 +16,7 @@ pub mod environment;
 pub mod export;
 pub mod fetch;
 pub mod format;
+pub mod hook;
 pub mod init;
 pub mod job;
 pub mod keys;

@@ -23,6 +23,12 @@ Examples:
   envx exec -f config.yaml -d /run/secrets -- app  # with these sources
   envx exec --mask --vault secret/app -- ./deploy  # and keep the secrets out of its output";
 
+const HOOK_EXAMPLES: &str = "\
+Examples:
+  eval \"$(envx hook bash)\"   # in ~/.bashrc
+  eval \"$(envx hook zsh)\"    # in ~/.zshrc
+  envx hook fish | source    # in ~/.config/fish/config.fish";
+
 /// Run a command with variables and secrets from files, directories and secret managers
 #[derive(Parser)]
 #[command(
@@ -57,6 +63,13 @@ pub enum Command {
     Scan(ScanArgs),
     /// Write an envx.yaml that adopts the .env or envdir that is already here
     Init,
+    /// Print the script with which a shell loads a project's settings on `cd`
+    #[command(after_help = HOOK_EXAMPLES)]
+    Hook(ShellArgs),
+    /// Let the shell hook load this project, and show what that covers
+    Allow(ProjectArgs),
+    /// Stop the shell hook from loading this project
+    Deny(ProjectArgs),
     /// Keep secrets in an encrypted file that can be committed, or in a store
     #[command(subcommand)]
     Secret(Box<SecretCommand>),
@@ -67,7 +80,7 @@ pub enum Command {
     #[command(override_usage = "envx envdir DIR COMMAND [ARG]...")]
     Envdir(EnvdirArgs),
     /// Print a shell's completion script
-    Completions(CompletionsArgs),
+    Completions(ShellArgs),
 }
 
 #[derive(Subcommand)]
@@ -169,10 +182,18 @@ pub struct EnvdirArgs {
 
 #[derive(Args)]
 #[group(skip)]
-pub struct CompletionsArgs {
+pub struct ShellArgs {
     /// The shell that will read it
     #[arg(value_enum)]
     pub shell: Shell,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct ProjectArgs {
+    /// The project's directory or file [default: the nearest envx.yaml]
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub path: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -2,10 +2,11 @@
 
 use std::os::unix::ffi::OsStrExt;
 
-use super::{check, completions, envdir, exec, export, get, list, scan, secret};
+use super::{check, completions, envdir, exec, export, get, hook, list, scan, secret};
 use crate::cli::{self, CacheCommand, Command, Options, Usage};
 use crate::environment::Inherited;
 use crate::fetch::cache;
+use crate::hook::{allow, environment_for};
 use crate::init;
 use crate::run::{CannotRun, status};
 use crate::support::console;
@@ -30,6 +31,8 @@ pub fn start(startup: Startup) -> u8 {
     };
     if let [_, b"__complete", words @ ..] = &arguments[..] {
         return completions::offer(words, inherited).is_err().into();
+    } else if let [_, b"__prompt", words @ ..] = &arguments[..] {
+        return hook::serve(words, inherited).is_none().into();
     }
     let (failure_status, usage_status) = match arguments.get(1).copied() {
         Some(b"exec" | b"run") => (status::FAILED, status::FAILED),
@@ -59,6 +62,16 @@ pub fn start(startup: Startup) -> u8 {
 }
 
 fn run(command: Command, options: Options, inherited: Inherited<'static>) -> Result<Ending> {
+    let inherited = match &command {
+        Command::Exec(_)
+        | Command::Scan(_)
+        | Command::List(_)
+        | Command::Get(_)
+        | Command::Check(_)
+        | Command::Export(_) => environment_for(&options.request, inherited),
+        Command::Secret(command) => environment_for(&secret::search(command), inherited),
+        _ => inherited,
+    };
     match command {
         Command::Exec(args) => return exec::run(args, options.request, options.run, inherited),
         Command::Envdir(args) => {
@@ -70,6 +83,9 @@ fn run(command: Command, options: Options, inherited: Inherited<'static>) -> Res
         Command::Get(args) => get::run(args, options.request, inherited),
         Command::Check(args) => check::run(args, options.request, inherited),
         Command::Export(args) => export::run(args, options.request, inherited),
+        Command::Hook(args) => hook::print(args.shell),
+        Command::Allow(args) => Ok(allow::allow(args.path, inherited)?),
+        Command::Deny(args) => Ok(allow::deny(args.path, inherited)?),
         Command::Init => init::run(inherited),
         Command::Secret(command) => secret::run(*command, inherited),
         Command::Cache(CacheCommand::Clear) => Ok(cache::clear(inherited)?),

@@ -7,6 +7,7 @@ mod envdir;
 mod exec;
 mod export;
 mod get;
+mod hook;
 mod list;
 mod scan;
 mod secret;

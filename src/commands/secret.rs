@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use crate::cli::secret::{ChangeArgs, FileArgs, RecipientArgs, SecretCommand};
 use crate::environment::Inherited;
+use crate::plan::Request;
 use crate::secret::{
     check, diff, edit, git_setup, git_text, input, keygen, merge, rekey, target, write,
 };
@@ -62,6 +63,19 @@ pub fn run(command: SecretCommand, inherited: Inherited<'static>) -> Result<()> 
         SecretCommand::GitText { path } => named(path)?.with(git_text::print)?,
     }
     Ok(())
+}
+
+/// As much of its request as says which project it uses.
+pub fn search(command: &SecretCommand) -> Request {
+    use SecretCommand::{Diff, Edit, Import, Merge, Rekey, Set, Unset};
+    match command {
+        Set { target, .. } | Unset { target, .. } | Import { target, .. } => {
+            target::search(&target.file, target.store.address.is_some())
+        }
+        Edit { file, .. } | Diff { file, .. } | Merge { file, .. } => target::search(file, false),
+        Rekey(args) => target::search(&args.file, false),
+        _ => target::search(&FileArgs::default(), true),
+    }
 }
 
 fn set(

@@ -20,9 +20,12 @@ pub fn render(changes: &Changes) -> Result<Vec<u8>, Problems> {
     Ok(lines.concat().into())
 }
 
-/// One line of ASCII, so that neither `eval`'s splitting nor the locale can change it.
+pub fn has_a_meaning(name: &Name) -> bool {
+    name.is_any_of(RESERVED)
+}
+
 fn assignment(name: &Name, value: &Value) -> Result<String, Refusal> {
-    let mut line = format!("set -gx {} '", identifier(name)?);
+    let name_text = identifier(name)?;
     refuse_if(name.is_any_of(RESERVED), "fish keeps that name for itself")?;
     let has_empty_element = || {
         value
@@ -34,11 +37,14 @@ fn assignment(name: &Name, value: &Value) -> Result<String, Refusal> {
         name.is_any_of("PATH CDPATH") && has_empty_element(),
         "fish would turn its empty element into `.`",
     )?;
+    Ok(format!("set -gx {name_text} {};\n", word(value.expose())))
+}
+
+/// One line of ASCII, so that neither `eval`'s splitting nor the locale can change it.
+pub fn word(text: &[u8]) -> String {
+    let mut line = String::from("'");
     let is_printable = |byte: &u8| matches!(byte, b' '..=b'~');
-    for run in value
-        .expose()
-        .chunk_by(|left, right| is_printable(left) == is_printable(right))
-    {
+    for run in text.chunk_by(|left, right| is_printable(left) == is_printable(right)) {
         if run.iter().all(is_printable) {
             line += &String::from_utf8_lossy(run)
                 .replace('\\', "\\\\")
@@ -49,5 +55,5 @@ fn assignment(name: &Name, value: &Value) -> Result<String, Refusal> {
             line.extend(["'", &escapes, "'"]);
         }
     }
-    Ok(line + "';\n")
+    line + "'"
 }

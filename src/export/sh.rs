@@ -53,14 +53,23 @@ fn assignment(name: &Name, value: &Value) -> Result<Vec<u8>, Refusal> {
         name.is_any_of(NUMERIC) && !is_number(value),
         "the shell would evaluate it as arithmetic",
     )?;
-    let value_text = quoted(b"'", value.expose(), |byte| {
-        (byte == b'\'').then_some(b"'\\''")
-    });
+    let value_text = word(value.expose());
     Ok(guarded(
         name,
         value,
         [b"export ", name_text.as_bytes(), b"=", &value_text].concat(),
     ))
+}
+
+pub fn word(text: &[u8]) -> Vec<u8> {
+    quoted(b"'", text, |byte| (byte == b'\'').then_some(b"'\\''"))
+}
+
+/// Whether bash or zsh takes this name for more than a variable's.
+pub fn has_a_meaning(name: &Name) -> bool {
+    [RESERVED, NUMERIC, ZSH_RESERVED, ZSH_NUMERIC]
+        .iter()
+        .any(|names| name.is_any_of(names))
 }
 
 /// `statement` as a line, which zsh refuses if the name means something to it.

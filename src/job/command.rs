@@ -71,6 +71,14 @@ impl Command {
         }
     }
 
+    /// All of it, for someone who has asked to see what a project runs.
+    pub fn typed(&self) -> Vec<u8> {
+        match &self.words {
+            Words::Script(script) => script.as_bytes().into(),
+            Words::Program(..) => self.text().join(&b' '),
+        }
+    }
+
     /// How it fails when its program is not installed.
     pub fn absence(&self) -> Absence {
         let Words::Script(script) = &self.words else {

@@ -105,21 +105,29 @@ pub fn file_or_store(
 }
 
 /// A target that is named needs no project, so only `-c` and `-p` bring one in.
-pub fn request(args: FileArgs, names_a_target: bool) -> Request {
+pub fn search(args: &FileArgs, names_a_target: bool) -> Request {
+    let names_a_target = names_a_target || !args.file.is_empty();
     Request {
-        warnings: args.warnings(),
-        search: match args.config {
-            Some(path) => Search::ProjectFile(path),
+        search: match &args.config {
+            Some(path) => Search::ProjectFile(path.clone()),
             None if names_a_target && args.profile.is_none() => Search::Off,
             None => Search::Automatic,
         },
-        profile: args.profile,
+        profile: args.profile.clone(),
+        ..Request::default()
+    }
+}
+
+pub fn request(args: FileArgs, names_a_target: bool) -> Request {
+    let search = search(&args, names_a_target);
+    Request {
+        warnings: args.warnings(),
         identities: args.identity,
         plan: Plan {
             settings: args.logins.0,
             ..Plan::default()
         },
-        ..Request::default()
+        ..search
     }
 }
 

@@ -36,6 +36,10 @@ impl Reader for Command {
         format!("{declared} ({})", self.title()).into()
     }
 
+    fn command(&self) -> Option<&Command> {
+        Some(self)
+    }
+
     fn read(&self, source: &Source, context: &mut Context) -> Result<Parsed, Unread> {
         let job = Job::from(Program {
             absence: source.optional.then(|| self.absence()),

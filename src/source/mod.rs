@@ -19,8 +19,8 @@ use std::time::Duration;
 
 use crate::environment::{Precedence, Provenance};
 use crate::format::{Format, Parsed, Reading, prefix_names};
-use crate::job::DEFAULT_TIMEOUT;
 pub use crate::job::Unread;
+use crate::job::{Command, DEFAULT_TIMEOUT};
 use crate::problem::Problem;
 use crate::store::{self, Address, Declaration, Settings};
 use crate::variable::Secrecy;
@@ -48,6 +48,10 @@ pub trait Reader: Send + Sync {
     }
 
     fn address(&self) -> Option<&Address> {
+        None
+    }
+
+    fn command(&self) -> Option<&Command> {
         None
     }
 

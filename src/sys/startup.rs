@@ -3,8 +3,9 @@
 //! Rust's own `main` ignores SIGPIPE and opens `/dev/null` on closed streams before any of our
 //! code runs. The command would inherit both, so envx starts from C's `main` instead.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, OsStr, c_char};
 use std::os::fd::{AsRawFd, IntoRawFd, RawFd};
+use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use nix::fcntl::{OFlag, open};
@@ -59,6 +60,20 @@ impl Startup {
 #[unsafe(no_mangle)]
 extern "C" fn __wrap__dl_get_origin() -> *const c_char {
     std::ptr::without_provenance(usize::MAX)
+}
+
+/// Changes the environment that helper programs inherit. `None` removes the variable. Call it only
+/// before the first thread is started, with a name that has no `=`, and with no NUL byte in either.
+pub fn set_variable(name: &[u8], value: Option<&[u8]>) {
+    let name = OsStr::from_bytes(name);
+    // SAFETY: there is no other thread that could read the environment. The C library never changes
+    // or frees the strings that the process started with.
+    unsafe {
+        match value {
+            Some(value) => std::env::set_var(name, OsStr::from_bytes(value)),
+            None => std::env::remove_var(name),
+        }
+    }
 }
 
 /// Whether the caller had closed this standard stream.

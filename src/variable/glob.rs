@@ -1,10 +1,18 @@
 //! Shell-style patterns over names: `*`, `?` and `[a-z]`.
 
-use crate::problem::Problem;
+use std::fmt;
+
+use crate::problem::{Problem, printable};
 use crate::variable::Name;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Glob(Vec<u8>);
+
+impl fmt::Display for Glob {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&printable(&self.0))
+    }
+}
 
 impl Glob {
     pub fn new(pattern: impl Into<Vec<u8>>) -> Self {
