@@ -14,6 +14,7 @@ mod export;
 mod generated;
 mod habits;
 mod histories;
+mod hook;
 mod init;
 mod inspect;
 mod kubernetes;

@@ -5,6 +5,7 @@ mod job;
 pub mod leasing;
 mod reader;
 pub mod server;
+pub mod shell;
 pub mod sso;
 mod terminal;
 
