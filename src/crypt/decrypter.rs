@@ -183,7 +183,12 @@ impl Decrypter {
             for result in holders().filter_map(|holder| holder.ask(reach)) {
                 match result {
                     Ok(key) => return Ok(Some(key)),
-                    Err(problem) => _ = first_failure.get_or_insert(problem),
+                    Err(problem) => {
+                        first_failure = Some(match first_failure {
+                            Some(first) => with_another_failure(first, &problem),
+                            None => problem,
+                        })
+                    }
                 }
             }
             first_failure.map_or(Ok(None), Err)
@@ -245,6 +250,15 @@ impl Decrypter {
             }));
         Ok(plaintext)
     }
+}
+
+/// Either key would do, and the user may know how to mend only one.
+fn with_another_failure(first: Problem, other: &Problem) -> Problem {
+    let other = other.to_string();
+    first.further_hint(format!(
+        "or else: {}",
+        other.lines().next().unwrap_or_default()
+    ))
 }
 
 /// sops knows more kinds of key than envx, and more of each cloud's logins. It would not keep to a

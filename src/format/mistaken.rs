@@ -14,7 +14,7 @@ pub fn kind_of_file(documents: &[Node], reading: &Reading, entries: &[Entry]) ->
         (
             "this is a Kubernetes manifest, and is read as a plain tree, with any base64 left \
              as it is",
-            "read it with --kubernetes, or `format: kubernetes`",
+            "read it with --kubernetes, or `format: kubernetes`; to import it, pipe in `envx export --kubernetes FILE --format json`",
         )
     } else if select.is_some() && !documents.iter().any(is_compose_file) {
         return None;

@@ -72,7 +72,9 @@ impl Offer {
         );
         for variable in loaded.environment.loaded() {
             let name = variable.name.clone();
-            if plan.handling.takes(&name) || variable.secret && !is_asked_for(&name) {
+            let is_for_a_file =
+                plan.handling.takes(&name) || variable.value.check_for(&name).is_err();
+            if is_for_a_file || variable.secret && !is_asked_for(&name) {
                 offer.waiting.insert(name);
             } else if shell::may_set(&name) {
                 offer.names.insert(name.clone());

@@ -8,7 +8,9 @@ use std::time::Duration;
 use super::file_env::{self, FromFile};
 use super::notes::{self, Contest, Given};
 use super::{for_shell, peek};
-use crate::environment::{Builder, Built, Environment, Fetched, Origin, Ticket, Unfetched};
+use crate::environment::{
+    Builder, Built, Environment, Fetched, Origin, Ticket, Unfetched, Variable,
+};
 use crate::format::Content;
 use crate::format::{Dialect, Entry, Parsed};
 use crate::job::DEFAULT_TIMEOUT;
@@ -375,6 +377,15 @@ impl Rounds<'_> {
             .extend(notes::on_logins(plan, fetcher, Some(environment)));
         self.loaded.warnings.extend(built.warnings);
         self.loaded.errors.extend(built.errors);
+        if plan.purpose == Purpose::Command {
+            let variables = environment
+                .variables
+                .iter()
+                .filter(|variable| variable.is_loaded());
+            self.loaded
+                .errors
+                .extend(variables.filter_map(|variable| refuse_binary(variable, plan)));
+        }
         if self.may_go_on() && !matches!(plan.purpose, Purpose::Search | Purpose::Shell { .. }) {
             let mut demands = self.plan.demands.clone();
             demands.required.retain(|name| self.plan.passes_on(name));
@@ -388,6 +399,30 @@ impl Rounds<'_> {
             ..self.loaded
         }
     }
+}
+
+/// A store may hold any bytes. That matters only if the command is to get them as a variable.
+fn refuse_binary(
+    Variable {
+        name,
+        value,
+        origin,
+        ..
+    }: &Variable,
+    plan: &Plan,
+) -> Option<Problem> {
+    let problem = value
+        .check_for(name)
+        .err()
+        .filter(|_| !plan.handling.takes(name))?;
+    let path_variable = if name.is_identifier() {
+        ""
+    } else {
+        ":VARIABLE"
+    };
+    Some(origin.locate(problem).hint(format!(
+        "pass it in a file, with --as-file {name}{path_variable}, or leave it out with -u {name}"
+    )))
 }
 
 fn assign_computed(

@@ -12,7 +12,7 @@ use crate::load::{Loader, peek};
 use crate::plan::{Plan, Request, Scopes, Search, Step};
 use crate::problem::{Problem, Problems, label, printable};
 use crate::source::{Resources, Source, stored};
-use crate::store::{Address, Declaration, Settings};
+use crate::store::{self, Address, Declaration, Settings};
 use crate::support::console::Warnings;
 use crate::support::file;
 use crate::variable::{Name, holds};
@@ -147,10 +147,16 @@ fn take_typed(target: &mut Target, typed: Settings) -> Result<(), Problem> {
         Target::Store(declared) => declared.address.service.name,
         Target::File(_) => "",
     };
-    let mut for_one_service = typed
-        .0
-        .iter()
-        .filter(|(option, _)| !option.flagged.on_reads());
+    // A store that holds no file's key has no say in a write to anything else.
+    let keyless = store::kinds().filter(|kind| kind.key_service.is_none());
+    let keyless = Vec::from_iter(
+        keyless
+            .flat_map(|kind| kind.options)
+            .map(|option| option.key),
+    );
+    let mut for_one_service = typed.0.iter().filter(|(option, _)| {
+        !option.flagged.on_reads() || keyless.contains(&option.key) && !option.beside.is_empty()
+    });
     if let Some((idle, _)) = for_one_service.find(|(option, _)| !option.beside.contains(&service)) {
         return Err(Problem::new(format!(
             "--{} is for a write to {}",

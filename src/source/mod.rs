@@ -69,6 +69,8 @@ pub struct Source {
     pub optional: bool,
     /// `refs: false`: its references are meant for another program.
     pub passes_references_on: bool,
+    /// `public: false`: even a ConfigMap's values are secret.
+    pub is_all_secret: bool,
     pub format: Option<Format>,
     pub reading: Reading,
     /// Zero means no limit.
@@ -89,6 +91,7 @@ impl Source {
             provenance,
             optional: false,
             passes_references_on: false,
+            is_all_secret: false,
             format: None,
             reading: Reading::default(),
             timeout: DEFAULT_TIMEOUT,
@@ -116,6 +119,12 @@ impl Source {
             .read(self, context)
             .map_err(|unread| unread.map(place))?;
         parsed.warnings = parsed.warnings.into_iter().map(place).collect();
+        if self.is_all_secret {
+            parsed
+                .entries
+                .iter_mut()
+                .for_each(|entry| entry.secrecy = None);
+        }
         if let Some(prefix) = &self.reading.prefix {
             prefix_names(&mut parsed.entries, prefix, &self.reading);
         }

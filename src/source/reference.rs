@@ -54,9 +54,7 @@ impl Lookup<'_> {
         };
         let parse = |value: Option<&Value>, _: &mut Fetcher| {
             let value = value.ok_or_else(|| self.place_in(address, absence.clone()))?;
-            value
-                .check_for(self.name)
-                .map_err(|problem| self.origin.locate(problem))?;
+
             Ok(vec![Entry::new(self.name.clone(), Some(value.clone()))].into())
         };
         // The cache gets the one value, and not the rest of its secret.

@@ -9,7 +9,7 @@ use crate::problem::{Problem, suggestion};
 use crate::support::limits;
 use crate::variable::{Name, Secrecy, Value};
 
-/// A value may hold a NUL byte, if it goes into a file.
+/// A value may hold a NUL byte.
 pub fn entries(documents: &[Node], reading: &Reading) -> Result<Vec<Entry>, Problem> {
     let mut objects = Vec::new();
     documents
@@ -49,8 +49,8 @@ pub fn entries(documents: &[Node], reading: &Reading) -> Result<Vec<Entry>, Prob
         for field in fields {
             for pair in pairs_of(object, field)? {
                 let is_encoded = secrecy == Secrecy::Secret && *field == "data";
-                let (name, value) = variable(pair, is_encoded, reading)
-                    .map_err(|problem| problem.at(pair.start))?;
+                let (name, value) =
+                    variable(pair, is_encoded).map_err(|problem| problem.at(pair.start))?;
                 bytes += value.len();
                 if entries.len() == limits::VARIABLES {
                     return Err(limits::too_many_variables().at(pair.start));
@@ -102,7 +102,7 @@ fn pairs_of<'a>(object: &'a Node, field: &str) -> Result<&'a [Pair], Problem> {
         .ok_or_else(|| Problem::new(format!("`{field}` is not a map")).at(node.start))
 }
 
-fn variable(pair: &Pair, is_encoded: bool, reading: &Reading) -> Result<(Name, Value), Problem> {
+fn variable(pair: &Pair, is_encoded: bool) -> Result<(Name, Value), Problem> {
     let name = Name::new(pair.key.as_bytes())?;
     pair.value.refuse_unknown_tag()?;
     let mut value = match &pair.value.kind {
@@ -130,11 +130,6 @@ fn variable(pair: &Pair, is_encoded: bool, reading: &Reading) -> Result<(Name, V
             Problem::new(format!("the value of {name} is not base64"))
                 .hint("plain text goes under `stringData`")
         })?;
-    }
-    if !reading.goes_into_a_file(&name) {
-        value
-            .check_for(&name)
-            .map_err(|problem| problem.hint(format!("pass it in a file, with --as-file {name}")))?;
     }
     Ok((name, value))
 }

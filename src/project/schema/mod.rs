@@ -337,6 +337,7 @@ impl Reader<'_> {
         source.provenance.follows_references = refs == Some(true);
         source.passes_references_on = refs == Some(false);
         source.provenance.secrecy = secrecy(node, Secrecy::Secret)?;
+        source.is_all_secret = secrecy(node, Secrecy::Public)? == Secrecy::Secret;
         source.optional = node.get("optional").map_or(Ok(false), boolean)?;
         source.format = node
             .get("format")

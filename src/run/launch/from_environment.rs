@@ -1,6 +1,9 @@
 //! An environment to what the command is given: variables, files, and secrets to mask.
 
 use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use crate::environment::{Environment, SeenSecret, Variable};
 use crate::mask::text;
@@ -129,9 +132,13 @@ fn secrets_to_mask(environment: &Environment) -> BTreeSet<Value> {
 }
 
 /// A short one is a development server's, such as `root`, and a word that any output may have.
+/// Some variables take either the credentials or the path of their file.
 fn opens_a_store(variable: &Variable) -> bool {
     let mut names = store::kinds().flat_map(|kind| kind.credentials);
-    variable.value.len() >= 16 && names.any(|name| name.as_bytes() == variable.name.bytes())
+    let is_a_path = || Path::new(OsStr::from_bytes(variable.value.expose())).exists();
+    variable.value.len() >= 16
+        && names.any(|name| name.as_bytes() == variable.name.bytes())
+        && !is_a_path()
 }
 
 fn mask_warnings(environment: &Environment, secrets: &BTreeSet<Value>) -> Vec<Problem> {

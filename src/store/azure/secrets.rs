@@ -24,7 +24,7 @@ pub static SECRETS: Service = Service {
         write_help: Some("Write under this prefix in an Azure key vault, in place of a file"),
         is_usual: false,
         shape: Shape::Flat(shelf::reads),
-        parse: |path, lines, reading| shelf::parse(SECRETS.name, path, lines, reading),
+        parse: |path, lines, _| shelf::parse(SECRETS.name, path, lines),
     }),
     scheme: Some(Scheme::Vals {
         name: "azurekeyvault",
@@ -85,29 +85,57 @@ impl Site for Vault {
     }
 }
 
-impl Shelf for Api {
-    fn list(&self, deadline: &Deadline) -> Result<Vec<Listed>, Problem> {
-        let (mut listed, mut reply) = (Vec::new(), self.get("?maxresults=25", deadline)?);
+fn id_of(secret: &Node) -> Option<&str> {
+    let id = secret.text_at("id")?.rsplit('/').next();
+    id.filter(|id| check_word(id, "", "-").is_ok())
+}
+
+impl Api {
+    /// What the list says of each secret, enabled or not. Each has a valid id.
+    fn described(&self, deadline: &Deadline) -> Result<Vec<Node>, Problem> {
+        let (mut all, mut reply) = (Vec::new(), self.get("?maxresults=25", deadline)?);
         for _ in 0..MOST_PAGES {
             let page = self.accepted(&reply, "list the secrets", READER)?;
             let secrets = page.get("value").and_then(Node::items);
-            for secret in secrets.ok_or_else(|| reply.unexpected())? {
-                let id = secret.text_at("id").and_then(|id| id.rsplit('/').next());
-                let id = id.filter(|id| check_word(id, "", "-").is_ok());
-                let attributes = secret.get("attributes");
-                if attributes.and_then(|all| all.text_at("enabled")) != Some("false") {
-                    listed.push(Listed {
-                        id: id.ok_or_else(|| reply.unexpected())?.into(),
-                        was_unset: false,
-                    });
-                }
-            }
+            let secrets = secrets.filter(|all| all.iter().all(|secret| id_of(secret).is_some()));
+            all.extend_from_slice(secrets.ok_or_else(|| reply.unexpected())?);
             match page.text_at("nextLink") {
-                None | Some("") => return Ok(listed),
+                None | Some("") => return Ok(all),
                 Some(link) => reply = self.next_page(link, deadline)?,
             }
         }
         Err(endless_list())
+    }
+
+    /// A secret that is disabled cannot be read, and is still in the list.
+    fn describe(&self, id: &str, deadline: &Deadline) -> Result<Option<Node>, Problem> {
+        let reply = self.get(&format!("/{id}/"), deadline)?;
+        if reply.is_success() || reply.status == 404 {
+            return reply.json().map(Some);
+        }
+        let mut all = self.described(deadline)?.into_iter();
+        Ok(all.find(|secret| id_of(secret).is_some_and(|other| other.eq_ignore_ascii_case(id))))
+    }
+}
+
+impl Shelf for Api {
+    fn list(&self, deadline: &Deadline) -> Result<Vec<Listed>, Problem> {
+        let listed = |secret: &Node| {
+            let is_enabled = secret
+                .get("attributes")
+                .and_then(|all| all.text_at("enabled"))
+                != Some("false");
+            let id = id_of(secret).filter(|_| is_enabled)?.into();
+            Some(Listed {
+                id,
+                was_unset: false,
+            })
+        };
+        Ok(self
+            .described(deadline)?
+            .iter()
+            .filter_map(listed)
+            .collect())
     }
 
     fn read(&self, id: &str, version: Option<&str>, deadline: &Deadline) -> Answer {
@@ -128,10 +156,10 @@ impl Shelf for Api {
 
     /// Tags and the content type belong to a version, so the new one is given the old one's.
     fn put(&self, id: &str, value: &Value, deadline: &Deadline) -> Result<(), Problem> {
-        let old = self.get(&format!("/{id}/"), deadline)?.json()?;
+        let old = self.describe(id, deadline)?;
         let kept = ["contentType", "tags"]
             .into_iter()
-            .filter_map(|key| Some((key, json::of_tree(old.get(key)?))));
+            .filter_map(|key| Some((key, json::of_tree(old.as_ref()?.get(key)?))));
         let text = quote::json(value.expose_text().unwrap_or_default());
         let body = json::object([("value", text)].into_iter().chain(kept));
         let mut request = self.with_json(Method::PUT, &format!("/{id}"), body)?;

@@ -8,7 +8,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use zeroize::Zeroizing;
 
 use crate::fetch::{Fetcher, Locator, Secret};
-use crate::format::{Entry, Parsed, Reading};
+use crate::format::{Entry, Parsed};
 use crate::job::{Answer, Call, Deadline, Job, Unread};
 use crate::problem::{Problem, shell_word};
 use crate::store::flat::{self, Action, Item, Listing, Rules};
@@ -77,17 +77,13 @@ pub fn reads(read: &Address, written: &Address, name: Option<&Name>) -> Option<b
 }
 
 /// What was fetched has a line for each secret: its id, a space, and its value in base64.
-pub fn parse(flag: &str, path: &str, lines: &Value, reading: &Reading) -> Result<Parsed, Problem> {
+pub fn parse(flag: &str, path: &str, lines: &Value) -> Result<Parsed, Problem> {
     let (mut listing, mut parsed) = (empty_listing(flag, path), Parsed::default());
     let damaged = || Problem::new("what was fetched is damaged");
     for line in lines.expose_text().ok_or_else(damaged)?.lines() {
         let (id, encoded) = line.split_once(' ').ok_or_else(damaged)?;
         let value = BASE64_STANDARD.decode(encoded).map_err(|_| damaged())?;
         let (item, value) = (item(id, path)?, Value::new(Zeroizing::new(value)));
-        if !reading.goes_into_a_file(&item.name) {
-            let hint = format!("pass it in a file, with --as-file {}", item.name);
-            (value.check_for(&item.name)).map_err(|problem| problem.hint(hint))?;
-        }
         parsed
             .entries
             .push(Entry::new(item.name.clone(), Some(value)));
@@ -304,6 +300,19 @@ impl Place for OnShelf<'_> {
         let values =
             change.values(|name| listing.loading_as(name).next().map(|_| Value::new("?")))?;
         let writes = listing.writes(change, &values, self, fetcher)?;
+        let is_joined = self
+            .rest()
+            .ends_with(|last: char| last.is_ascii_alphanumeric());
+        if let Some(new) = writes
+            .iter()
+            .find(|write| is_joined && matches!(write.action, Action::Create(_)))
+        {
+            let note = Problem::note(format!("the new secret's id is {}", new.path));
+            fetcher.note(note.hint(format!(
+                "if the prefix was meant to be `{}-`, unset it and write again",
+                self.rest()
+            )));
+        }
         flat::perform_all(&writes, change, |write| {
             let (id, value) = match write.action {
                 Action::Create(value) => {

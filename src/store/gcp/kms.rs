@@ -2,11 +2,11 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::Google;
 use super::api::{self, Api};
+use super::{Google, login};
 use crate::fetch::Fetcher;
 use crate::format::json;
-use crate::job::{DEFAULT_TIMEOUT, Unread};
+use crate::job::{DEFAULT_TIMEOUT, Program, Unread};
 use crate::problem::Problem;
 use crate::store::cloud::check_word;
 use crate::store::http::Method;
@@ -56,6 +56,24 @@ impl KeyKeeper for Google {
             &wrapped,
             fetcher,
         )
+    }
+
+    fn prepare_sops(
+        &mut self,
+        sops: &mut Program,
+        keys: Option<&[&KeyFields]>,
+        _: Scope,
+        fetcher: &mut Fetcher,
+    ) -> Result<(), Unread> {
+        match login::file_unknown_to_sops(self.inherited).filter(|_| keys.is_none_or(|keys| !keys.is_empty())) {
+            Some(path) if path.exists() => sops.environment.push((login::FILE.into(), Value::new(path.as_os_str().as_encoded_bytes()))),
+            Some(_) if keys.is_some() => fetcher.note(
+                Problem::note("CLOUDSDK_CONFIG has no login, so sops uses the one in ~/.config/gcloud, or this machine's")
+                    .hint("run `gcloud auth application-default login`, or unset the variable"),
+            ),
+            _ => {}
+        }
+        Ok(())
     }
 }
 

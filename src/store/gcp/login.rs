@@ -1,5 +1,6 @@
 //! Who envx is to Google. The first place that is set up decides, whether or not it works.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -17,10 +18,11 @@ use crate::support::file;
 use crate::variable::Value;
 
 /// These two are sops's.
-const PATH_OR_JSON: &str = "GOOGLE_CREDENTIALS";
+pub const PATH_OR_JSON: &str = "GOOGLE_CREDENTIALS";
 pub const ACCESS_TOKEN: &str = "GOOGLE_OAUTH_ACCESS_TOKEN";
 pub const FILE: &str = "GOOGLE_APPLICATION_CREDENTIALS";
 const METADATA_HOST: &str = "GCE_METADATA_HOST";
+const OF_GCLOUD: &str = "application_default_credentials.json";
 const USUAL_DOMAIN: &str = "googleapis.com";
 
 pub struct Login {
@@ -127,6 +129,15 @@ impl Login {
     }
 }
 
+/// The file that envx would use, where sops would not look: Go's library ignores `CLOUDSDK_CONFIG`.
+pub fn file_unknown_to_sops(inherited: Inherited) -> Option<PathBuf> {
+    let is_decided = [PATH_OR_JSON, ACCESS_TOKEN, FILE]
+        .iter()
+        .any(|name| inherited.setting(name).is_some());
+    let directory = inherited.path("CLOUDSDK_CONFIG").filter(|_| !is_decided)?;
+    Some(directory.join(OF_GCLOUD))
+}
+
 fn no_login() -> Problem {
     Problem::new("found no login for Google Cloud").hint(format!(
         "run `gcloud auth application-default login`, or name a file of credentials in {FILE}"
@@ -152,7 +163,7 @@ fn credentials_file(inherited: Inherited) -> Result<Option<(String, Value)>, Pro
     let Some(directory) = inherited.path("CLOUDSDK_CONFIG").or_else(usual) else {
         return Ok(None);
     };
-    let path = directory.join("application_default_credentials.json");
+    let path = directory.join(OF_GCLOUD);
     let bytes = file::Files::default()
         .read(&path, true)
         .map_err(|problem| problem.in_file(&path))?;

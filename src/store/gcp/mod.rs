@@ -26,7 +26,7 @@ pub static KIND: StoreKind = StoreKind {
     options: &[&secrets::LOCATION],
     key_service: Some(&kms::KEYS),
     companions: None,
-    credentials: &[login::ACCESS_TOKEN],
+    credentials: &[login::ACCESS_TOKEN, login::PATH_OR_JSON],
     open: |inherited| {
         let hint = "check the location, and any proxy on the way";
         Box::new(Google {

@@ -26,7 +26,7 @@ pub static SECRETS: Service = Service {
         write_help: Some("Write under this prefix in Google's Secret Manager, in place of a file"),
         is_usual: false,
         shape: Shape::Flat(shelf::reads),
-        parse: |path, lines, reading| shelf::parse(SECRETS.name, path, lines, reading),
+        parse: |path, lines, _| shelf::parse(SECRETS.name, path, lines),
     }),
     scheme: Some(Scheme::Vals {
         name: "gcpsecrets",
@@ -37,7 +37,6 @@ pub static SECRETS: Service = Service {
 
 pub static LOCATION: StoreOption = StoreOption {
     beside: &["gcp"],
-    flag_beats_source: true,
     needs: &["gcp"],
     ..StoreOption::new(
         "location",
@@ -60,7 +59,8 @@ fn refine(address: &mut Address) -> Result<(), Problem> {
         return Err(Problem::new("expected ref+gcpsecrets://PROJECT/SECRET")
             .hint("for an older version, add ?version=NUMBER"));
     }
-    let version = address.parameter("version");
+    // An empty one is a variable that was not set, and must not mean the latest.
+    let version = address.typed_parameter("version");
     version.map_or(Ok(()), |version| check_word(version, "a version", "-_"))
 }
 
@@ -77,6 +77,9 @@ impl Project {
         let address = query.address();
         let (project, rest) = shelf::split(&address.path);
         check_word(project, "a project's id", "-.:")?;
+        if project == "projects" {
+            return Err(Problem::new("a project is named without `projects/`"));
+        }
         if !rest.is_empty() {
             check_word(rest, "a secret's id, or the start of one", "-_")?;
         }
@@ -249,7 +252,7 @@ impl Shelf for Secrets {
         let accepted = self.api.accepted(&reply, &format!("read {id}"), READER);
         let json = accepted.map_err(|problem| match is_unusable {
             true => problem.hint(
-                "enable that version, or add one with `envx secret set`; `envx secret unset` leaves the secret out",
+                "add a version with `envx secret set`, or enable that version if it is only disabled; `envx secret unset` leaves the secret out",
             ),
             false => problem,
         })?;

@@ -133,7 +133,8 @@ impl Reply {
     /// `action` follows "cannot", and `words` are the server's.
     pub fn refusal(&self, action: &str, login: &str, words: Option<&str>) -> Problem {
         let verdict = match self.status {
-            401 | 403 => "denied".into(),
+            401 => "the login was refused".into(),
+            403 => "denied".into(),
             status => format!("status {status}"),
         };
         let words = words.map(|words| format!(": {}", self.quote(words)));

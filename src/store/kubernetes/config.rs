@@ -23,6 +23,8 @@ pub struct Config(Vec<(PathBuf, Node)>);
 
 #[derive(Clone)]
 pub struct Context {
+    /// `None` for a pod's own login.
+    pub name: Option<String>,
     pub title: String,
     pub server: Url,
     pub namespace: String,
@@ -167,15 +169,35 @@ impl Config {
             return Err(Problem::new("the kubeconfig has no current context")
                 .hint("name one with --k8s-context, or run `kubectl config use-context`"));
         };
+        if self.0.is_empty() {
+            return Err(Problem::new(format!(
+                "there is no kubeconfig to have the context `{name}`"
+            ))
+            .hint("a pod needs no context, so name it only in the profiles that do"));
+        }
         let entry = self.named("context", name)?;
-        let cluster = self.named("cluster", entry.text("cluster").unwrap_or_default())?;
-        let mut context = of_cluster(cluster, inherited)?;
-        context.title = format!("the context `{name}`");
-        context.namespace = entry.text("namespace").unwrap_or("default").into();
+        let namespace = entry
+            .text("namespace")
+            .map_or_else(|| usual_namespace(inherited), String::from);
+        let Some(cluster) = entry.text("cluster") else {
+            let name = Some(name.into());
+            return in_pod(inherited).map(|pod| Context {
+                name,
+                namespace,
+                ..pod
+            });
+        };
+        let cluster = self.named("cluster", cluster)?;
+        let mut context = Context {
+            name: Some(name.into()),
+            title: format!("the context `{name}`"),
+            namespace,
+            ..of_cluster(cluster, inherited)?
+        };
         // As for kubectl, no proof is sent in the clear. `kubectl proxy` adds its own.
         if let Some(user) = entry.text("user").filter(|_| context.server.is_https()) {
             context.title += &format!(" (user {user})");
-            add_user(&mut context, self.named("user", user)?, cluster)?;
+            add_user(&mut context, self.named("user", user)?, cluster, inherited)?;
         }
         Ok(context)
     }
@@ -202,6 +224,7 @@ fn of_cluster(cluster: Entry, inherited: Inherited) -> Result<Context, Problem> 
     };
     let skips = "insecure-skip-tls-verify";
     Ok(Context {
+        name: None,
         title: String::new(),
         server: server.map_err(|problem| cluster.place(problem))?,
         namespace: String::new(),
@@ -219,7 +242,12 @@ fn of_cluster(cluster: Entry, inherited: Inherited) -> Result<Context, Problem> 
     })
 }
 
-fn add_user(context: &mut Context, user: Entry, cluster: Entry) -> Result<(), Problem> {
+fn add_user(
+    context: &mut Context,
+    user: Entry,
+    cluster: Entry,
+    inherited: Inherited,
+) -> Result<(), Problem> {
     for key in ["auth-provider", "password", "as-user-extra"] {
         if let Some(entry) = user
             .under(key)
@@ -246,7 +274,7 @@ fn add_user(context: &mut Context, user: Entry, cluster: Entry) -> Result<(), Pr
         (Some(path), ..) => Token::File(path),
         (_, Some(token), _) => Token::Text(Value::new(token)),
         (.., Some(exec)) if context.trust.client.is_none() => {
-            Token::From(Plugin::read(exec, cluster)?.into())
+            Token::From(Plugin::read(exec, cluster, inherited)?.into())
         }
         _ => Token::None,
     };
@@ -272,13 +300,25 @@ fn add_user(context: &mut Context, user: Entry, cluster: Entry) -> Result<(), Pr
     Ok(())
 }
 
+/// As for kubectl, a pod's own counts even beside a kubeconfig.
+fn usual_namespace(inherited: Inherited) -> String {
+    let of_pod = || {
+        inherited.setting("KUBERNETES_SERVICE_HOST")?;
+        let text = file::read_if_regular(&Path::new(POD_FILES).join("namespace"))?;
+        (inherited.text("POD_NAMESPACE")).or_else(|| Some(printable(text.expose().trim_ascii())))
+    };
+    of_pod().unwrap_or_else(|| "default".into())
+}
+
 fn in_pod(inherited: Inherited) -> Result<Context, Problem> {
     let files = Path::new(POD_FILES);
     let address =
         ["KUBERNETES_SERVICE_HOST", "KUBERNETES_SERVICE_PORT"].map(|name| inherited.text(name));
     let [Some(host), Some(port)] = address else {
-        return Err(Problem::new("found no kubeconfig, and this is not a pod")
-            .hint(format!("name one in {PATHS}")));
+        return Err(
+            Problem::new("no kubeconfig names a cluster, and this is not a pod")
+                .hint(format!("name one in {PATHS}")),
+        );
     };
     if !files.join("token").exists() {
         return Err(
@@ -291,11 +331,11 @@ fn in_pod(inherited: Inherited) -> Result<Context, Problem> {
     } else {
         host
     };
-    let namespace = file::read_path(&files.join("namespace"))?;
     Ok(Context {
+        name: None,
         title: "the pod's service account".into(),
         server: Url::parse(&format!("https://{host}:{port}"), "KUBERNETES_SERVICE_HOST")?,
-        namespace: printable(namespace.expose().trim_ascii()),
+        namespace: usual_namespace(inherited),
         trust: Trust::new(
             Roots::At("the pod's CA", files.join("ca.crt")),
             "the pod's ca.crt",

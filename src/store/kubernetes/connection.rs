@@ -156,6 +156,9 @@ impl Connection {
         );
         Err(match reply.status {
             401 => problem.hint("log in again, or choose another context with --k8s-context"),
+            403 if verb == "create" => problem.hint(
+                "bind a Role that allows `create` on secrets, in a rule with no resourceNames",
+            ),
             403 => problem.hint(format!(
                 "check the namespace and the context, and bind a Role that allows `{verb}` on it"
             )),

@@ -17,6 +17,7 @@ use super::{Operand, Place, Query, Store, StoreKind, StoreOption};
 use crate::environment::Inherited;
 use crate::fetch::{Fetcher, Lookalike};
 use crate::job::Unread;
+use crate::problem::Problem;
 use config::{Config, Context};
 use connection::Connections;
 use feed::Feeds;
@@ -34,6 +35,7 @@ pub static KIND: StoreKind = StoreKind {
         Box::new(Kubernetes {
             inherited,
             contexts: HashMap::new(),
+            first_choices: HashMap::new(),
             connections: Connections::default(),
             feeds: Feeds::default(),
         })
@@ -54,8 +56,24 @@ struct Kubernetes {
     inherited: Inherited<'static>,
     /// By the name that was asked for. Each is read once in a load.
     contexts: HashMap<Option<String>, Context>,
+    /// What each name meant at first. `kubectl config use-context` must not move a running service.
+    first_choices: HashMap<Option<String>, (Option<String>, String)>,
     connections: Connections,
     feeds: Feeds,
+}
+
+impl Kubernetes {
+    fn read_context(&mut self, asked: &Option<String>) -> Result<Context, Problem> {
+        let name = self
+            .first_choices
+            .get(asked)
+            .map_or(asked, |(name, _)| name);
+        let mut context = Config::find(self.inherited)?.context(name.as_deref(), self.inherited)?;
+        let choice = (context.name.clone(), context.namespace.clone());
+        let (_, namespace) = self.first_choices.entry(asked.clone()).or_insert(choice);
+        context.namespace.clone_from(namespace);
+        Ok(context)
+    }
 }
 
 impl Store for Kubernetes {
@@ -77,7 +95,7 @@ impl Store for Kubernetes {
             .or_else(|| query.setting::<String>(&CONTEXT).cloned());
         let context = match self.contexts.get(&name) {
             Some(known) => known.clone(),
-            None => Config::find(self.inherited)?.context(name.as_deref(), self.inherited)?,
+            None => self.read_context(&name)?,
         };
         self.contexts.insert(name, context.clone());
         Ok(Box::new(Object::new(self, context, query)?))

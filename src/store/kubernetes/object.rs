@@ -103,7 +103,11 @@ fn tree(object: &Value) -> Result<Node, Problem> {
 }
 
 fn parse(_: &str, object: &Value, reading: &Reading) -> Result<Parsed, Problem> {
-    let parsed = format::from_trees(&[tree(object)?], Some(Format::Kubernetes), reading);
+    let reading = Reading {
+        select: None,
+        ..reading.clone()
+    };
+    let parsed = format::from_trees(&[tree(object)?], Some(Format::Kubernetes), &reading);
     parsed
         .map(Parsed::without_lines)
         .map_err(Problem::without_position)

@@ -5,6 +5,7 @@ use std::time::{Duration, SystemTime};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::config::Entry;
+use crate::environment::Inherited;
 use crate::format::tree::Node;
 use crate::format::{json, quote, yaml};
 use crate::job::Program;
@@ -12,6 +13,10 @@ use crate::problem::{Problem, printable};
 use crate::store::http::{ClientCertificate, Pem};
 use crate::support::clock;
 use crate::variable::{Name, Value};
+
+/// How many plugins lie above this run.
+const DEPTH: &str = "ENVX_PLUGIN_DEPTH";
+const DEEPEST: u8 = 3;
 
 #[derive(Clone)]
 pub struct Plugin {
@@ -29,7 +34,7 @@ pub struct Credential {
 }
 
 impl Plugin {
-    pub fn read(exec: Entry, cluster: Entry) -> Result<Self, Problem> {
+    pub fn read(exec: Entry, cluster: Entry, inherited: Inherited) -> Result<Self, Problem> {
         let needed = |key| {
             exec.text(key)
                 .ok_or_else(|| exec.place(Problem::new(format!("`exec` has no `{key}`"))))
@@ -53,6 +58,20 @@ impl Plugin {
             let value = Value::new(variable.text_at("value").unwrap_or_default());
             program.environment.push((name.to_owned().into(), value));
         }
+        let depth = inherited
+            .text(DEPTH)
+            .and_then(|text| text.parse().ok())
+            .unwrap_or(0_u8);
+        if depth >= DEEPEST {
+            return Err(Problem::new(format!(
+                "{} runs envx, which needs the plugin again",
+                program.title
+            ))
+            .hint("give that envx --no-config, or a project of its own"));
+        }
+        program
+            .environment
+            .push((DEPTH.into(), Value::new((depth + 1).to_string())));
         let is_told = exec.text("provideClusterInfo") == Some("true");
         Ok(Self {
             program,

@@ -29,6 +29,12 @@ pub fn apply(
     }
     loop {
         let old = resource.get(connection, deadline)?;
+        if old.is_none() && matches!(change, Change::Unset(_)) {
+            return Err(Problem::new(format!(
+                "there is no such Secret in the namespace {}, with {}",
+                resource.namespace, connection.title
+            )));
+        }
         let data = old.as_ref().and_then(|old| old.get("data"));
         let held = |name: &Name| {
             data?

@@ -197,6 +197,13 @@ fn sops_and_envx_share_a_file_under_google_s_kms() {
             &format!("key_groups: [{{gcp_kms: [{{resource_id: {key}2}}]}}]"),
         ],
     );
+    let account = json!({"type": "external_account", "audience": "a", "subject_token_type": "jwt", "token_url": format!("{}/token", cloud.server.url), "credential_source": {"file": "jwt"}});
+    cloud.sandbox.write(
+        "other/application_default_credentials.json",
+        account.to_string(),
+    );
+    cloud.sandbox.ok("printf other >jwt; env -u GOOGLE_OAUTH_ACCESS_TOKEN CLOUDSDK_CONFIG=other envx get -f s.sops.yaml A");
+    assert_eq!(cloud.last_bearer(), "from-other");
     let run = format!("{ALONE} GOOGLE_OAUTH_ACCESS_TOKEN=stranger envx check -f s.sops.yaml");
     cloud
         .sandbox

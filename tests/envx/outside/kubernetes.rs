@@ -172,6 +172,10 @@ jq -n --rawfile c "$DIRECTORY/ada.crt" --rawfile k "$DIRECTORY/ada.key" \
         sandbox.ok("unshare --mount --map-root-user sh in-pod"),
         "old"
     );
+    let beside_a_kubeconfig = "echo other >pod/namespace; sed -i 's/-u KUBECONFIG//' in-pod; unshare --mount --map-root-user sh in-pod";
+    sandbox
+        .sh(beside_a_kubeconfig)
+        .fails(1, "in the namespace other");
 }
 
 #[test]

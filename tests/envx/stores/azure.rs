@@ -59,9 +59,11 @@ fn a_write_keeps_tags_and_unset_only_disables() {
         json!({"value": "3", "tags": {"team": "x"}, "contentType": "text"})
     );
     assert_eq!(cloud.stored("b").versions, [(b"2".into(), false)]);
+    cloud.change("b", |stored| stored.about = json!({"contentType": "kept"}));
     cloud
         .sandbox
         .ok(&format!("echo 4 | envx secret set {SOURCE} B"));
+    assert_eq!(cloud.stored("b").about["contentType"], "kept");
     assert_eq!(
         cloud.sandbox.loaded(SOURCE),
         ["B=4", "DB_PASSWORD=3", "NEW_ONE="]

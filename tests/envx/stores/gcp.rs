@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::support::Sandbox;
 use crate::support::clouds::Cloud;
 use crate::support::server::{Answer, answer};
 
@@ -80,7 +81,7 @@ fn no_name_can_change_a_path() {
             .sandbox
             .refuses(&format!("--gcp {source}"), "` is not a");
     }
-    for reference in ["p/a%2F..", "p/a?version=1%2F..", "p/a%3Fb"] {
+    for reference in ["p/a%2F..", "p/a?version=1%2F..", "p/a%3Fb", "p/a?version="] {
         cloud
             .sandbox
             .sh(&format!(
@@ -117,7 +118,7 @@ fn a_damaged_or_disabled_value_stops_the_run() {
             usual
         }
     });
-    cloud.sandbox.refuses("", "cannot read a");
+    cloud.sandbox.refuses("", "(status 404)");
 }
 
 #[test]
@@ -281,4 +282,37 @@ fn a_metadata_address_that_is_silent_or_another_cloud_s_is_no_login() {
         .sh(&format!("{NO_TOKEN} envx check --gcp p"))
         .fails(1, "found no login");
     assert_eq!(cloud.server.asked().len(), 2);
+}
+
+#[test]
+fn a_binary_value_stands_only_in_the_way_of_a_command_that_would_get_it() {
+    let Cloud { sandbox, .. } = &Cloud::google(&[("a", "1"), ("store", "x\0y")]);
+    sandbox.refuses("--gcp p", "the value of STORE holds a NUL byte");
+    assert_eq!(sandbox.loaded("--gcp p -u STORE"), ["A=1"]);
+    assert_eq!(sandbox.ok("envx get --gcp p A"), "1");
+    sandbox.write(
+        "envx.yaml",
+        "vars: {KEYS: {ref: 'ref+gcpsecrets://p/store'}}",
+    );
+    assert_eq!(
+        sandbox.ok("envx exec --as-file KEYS sh -c 'cat $KEYS_FILE'"),
+        "x\0y"
+    );
+}
+
+#[test]
+fn inherited_credentials_are_masked_and_their_path_is_not() {
+    let sandbox = Sandbox::with(&[(
+        "a-long-name-of-a-file.json",
+        r#"{"refresh_token": "1//0gQz7hunter2hunter2"}"#,
+    )]);
+    let print = "envx exec -q --mask -e A=1 printenv GOOGLE_CREDENTIALS";
+    assert_eq!(
+        sandbox.ok(&format!("GOOGLE_CREDENTIALS=$(cat a*) {print}")),
+        "***\n"
+    );
+    assert_eq!(
+        sandbox.ok(&format!("GOOGLE_CREDENTIALS=$(echo a*) {print}")),
+        "a-long-name-of-a-file.json\n"
+    );
 }

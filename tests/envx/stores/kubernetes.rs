@@ -173,3 +173,53 @@ fn a_change_arrives_by_the_watch_or_by_polling_whatever_the_interval() {
         }
     }
 }
+
+#[test]
+fn a_running_service_keeps_its_context_and_namespace() {
+    let sandbox = Sandbox::with(&[("a.env", "A=1")]);
+    cluster(&sandbox, &with_user("{token: dev}"), |asked| {
+        match asked.parameter("watch").is_empty() {
+            true => who_asks(asked),
+            false => Answer::Silence,
+        }
+    });
+    let mut job = sandbox
+        .start("envx exec -f a.env --k8s-configmap a --watch sh -c 'echo $A $WHO; exec sleep 600'");
+    let mut output = job.stdout();
+    assert_eq!(output.line(), "1 dev in default");
+    let config = sandbox.read("../home/.kube/config");
+    let config = config
+        .replace("context: x", "context: other")
+        .replace("user: u}", "user: u, namespace: prod}");
+    sandbox.replace("../home/.kube/config", &config);
+    sandbox.replace("a.env", "A=2");
+    assert_eq!(output.line(), "2 dev in default");
+}
+
+#[test]
+fn options_that_are_meant_for_it_count_and_others_do_not() {
+    let sandbox = Sandbox::with(&[
+        ("a.yaml", "db: {A: 1}"),
+        (
+            "envx.yaml",
+            "sources: [{k8s-configmap: a, public: false}, {file: s.sops.yaml, optional: true}]",
+        ),
+    ]);
+    cluster(&sandbox, &with_user("{token: hunter2}"), who_asks);
+    sandbox.sh("envx list").quiet().hides("hunter2");
+    assert_eq!(
+        sandbox
+            .loaded("-f a.yaml --select db --k8s-configmap a")
+            .len(),
+        2
+    );
+    sandbox
+        .sh("echo 1 | envx secret set --k8s-context x A")
+        .fails(1, "--k8s-context is for a write to k8s-secret");
+    cluster(
+        &sandbox,
+        &with_user("{exec: {apiVersion: v1, command: envx, args: [check]}}"),
+        who_asks,
+    );
+    sandbox.refuses("", "which needs the plugin again");
+}

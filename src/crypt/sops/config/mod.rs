@@ -167,6 +167,8 @@ fn is_empty(node: &Node) -> bool {
 }
 
 fn needs_sops(because: &str) -> Problem {
-    Problem::new(format!("{because}, and envx writes only age and SSH keys"))
-        .hint("create the file with sops, or name its recipients with -r")
+    Problem::new(format!(
+        "{because}, and envx writes only age and SSH keys into a new file"
+    ))
+    .hint("create the file with sops, or name its recipients with -r")
 }
