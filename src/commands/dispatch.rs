@@ -61,15 +61,15 @@ pub fn start(startup: Startup) -> u8 {
     }
 }
 
-fn run(command: Command, options: Options, inherited: Inherited<'static>) -> Result<Ending> {
+fn run(command: Command, mut options: Options, inherited: Inherited<'static>) -> Result<Ending> {
     let inherited = match &command {
         Command::Exec(_)
         | Command::Scan(_)
         | Command::List(_)
         | Command::Get(_)
         | Command::Check(_)
-        | Command::Export(_) => environment_for(&options.request, inherited),
-        Command::Secret(command) => environment_for(&secret::search(command), inherited),
+        | Command::Export(_) => environment_for(&mut options.request, inherited),
+        Command::Secret(command) => environment_for(&mut secret::search(command), inherited),
         _ => inherited,
     };
     match command {

@@ -17,9 +17,9 @@ _envx_hook() {
     return "$_envx_status"
 }
 _envx_next=first
-# It comes last, since direnv's hook puts back the whole of a PATH that it has seen.
+# It comes before a theme's hook, and after direnv's, which puts back the whole of a PATH.
 case ${PROMPT_COMMAND[*]-} in
 *_envx_hook*) ;;
-'') PROMPT_COMMAND=_envx_hook ;;
-*) PROMPT_COMMAND=$PROMPT_COMMAND$'\n'_envx_hook ;;
+_direnv_hook*) PROMPT_COMMAND="_direnv_hook;_envx_hook${PROMPT_COMMAND#_direnv_hook}" ;;
+*) PROMPT_COMMAND="_envx_hook${PROMPT_COMMAND:+;$PROMPT_COMMAND}" ;;
 esac

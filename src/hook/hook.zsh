@@ -20,6 +20,9 @@ _envx_hook() {
     return 0
 }
 typeset -g _envx_next=first
-# It comes last, since direnv's hook puts back the whole of a PATH that it has seen.
-typeset -ga precmd_functions
-precmd_functions=("${(@)precmd_functions:#_envx_hook}" _envx_hook)
+# It comes before a theme's hook, and after direnv's, which puts back the whole of a PATH.
+() {
+    emulate -L zsh
+    typeset -ga precmd_functions
+    precmd_functions=(${(M)precmd_functions:#_direnv_hook} _envx_hook ${precmd_functions:#_(direnv|envx)_hook})
+}

@@ -22,6 +22,7 @@ use crate::load;
 use crate::plan::{Request, Search};
 use crate::problem::Problem;
 use crate::support::atomic::directory_of;
+use crate::variable::glob::Glob;
 use state::State;
 
 /// Its directory's links are resolved, and its own is not: its paths are relative to where it lies.
@@ -33,17 +34,20 @@ fn full_path(project: &Path) -> Result<PathBuf, Problem> {
 }
 
 /// A run of the project that the hook has loaded starts from the environment as it was before. So
-/// does a run of one that the user has entered since the last prompt.
-pub fn environment_for(request: &Request, inherited: Inherited<'static>) -> Inherited<'static> {
+/// does a run of one that the user has entered since the last prompt. Any other run inherits what
+/// the hook has exported, and is told which of that is secret.
+pub fn environment_for(request: &mut Request, inherited: Inherited<'static>) -> Inherited<'static> {
     let Some(state) = State::of(inherited) else {
-        return inherited;
-    };
-    let Some(project) = load::project_of(request, inherited) else {
         return inherited;
     };
     let was_named = matches!(request.search, Search::ProjectFile(_))
         || inherited.setting("ENVX_CONFIG").is_some();
-    if was_named && full_path(&project).ok() != Some(state.project.clone()) {
+    let is_hooked = |project: PathBuf| {
+        !was_named || full_path(&project).is_ok_and(|path| path == state.project)
+    };
+    if !load::project_of(request, inherited).is_some_and(is_hooked) {
+        let secrets = state.secret_names().map(|name| Glob::new(name.bytes()));
+        request.plan.policy.secret.extend(secrets);
         return inherited;
     }
     state.leave(inherited)

@@ -48,6 +48,45 @@ pub fn may_wait(plan: &Plan) -> bool {
     !plan.handling.in_shell.is_empty()
 }
 
+/// A run leaves no mark, so it is known by what it gave. The inner `None` is the top level.
+pub fn profile_of_outer_run(loader: &mut Loader) -> Option<Option<String>> {
+    let inherited = loader.resources.fetcher.inherited;
+    let has = |((name, value), _): &(Assignment, bool)| match (inherited.get(name.bytes()), value) {
+        // A list that the project extends has those directories already.
+        (Some(now), Some(value)) => value
+            .expose()
+            .strip_suffix(now)
+            .is_some_and(|added| added.is_empty() || holds_list(now, added)),
+        (now, value) => now.is_none() && value.is_none(),
+    };
+    let plans = loader.project_plans();
+    let count = |(profile, plan): (Option<String>, Result<Plan, Problems>)| {
+        let mut plan = plan.ok()?;
+        plan.policy.no_override = None;
+        let offer = Offer::of(plan, false, loader).ok()?;
+        let has_secrets = offer
+            .waiting
+            .iter()
+            .all(|name| inherited.get(name.bytes()).is_some());
+        let given = offer
+            .assignments
+            .iter()
+            .filter(|((_, value), _)| value.is_some());
+        let count = given.count() + offer.waiting.len();
+        (count > 0 && has_secrets && offer.assignments.iter().all(has)).then_some((count, profile))
+    };
+    plans
+        .into_iter()
+        .rev()
+        .filter_map(count)
+        .max_by_key(|(count, _)| *count)
+        .map(|(_, profile)| profile)
+}
+
+fn holds_list(list: &[u8], part: &[u8]) -> bool {
+    part.ends_with(b":") && memchr::memmem::find(list, part).is_some()
+}
+
 impl Offer {
     pub fn of(mut plan: Plan, may_wait: bool, loader: &mut Loader) -> Result<Self, Problems> {
         plan.purpose = Purpose::Shell { may_wait };

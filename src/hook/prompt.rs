@@ -1,6 +1,6 @@
 //! What happens at each prompt.
 //!
-//! A load that may wait is a second call of envx. The first has by then undone the last project and
+//! A load that may wait is a second call of envx. The first has by then undone any other project and
 //! left a mark, so Ctrl-C leaves nothing half loaded, and the next prompt does not wait again.
 
 use std::collections::BTreeMap;
@@ -38,6 +38,8 @@ pub struct Outcome {
 enum Step {
     Loaded(Offer),
     MayWait,
+    /// With its profile.
+    InsideARun(Option<String>),
 }
 
 pub fn run(occasion: &Occasion, inherited: Inherited<'static>) -> Outcome {
@@ -48,14 +50,16 @@ pub fn run(occasion: &Occasion, inherited: Inherited<'static>) -> Outcome {
         .clone()
         .unwrap_or_else(|problem| Some(problem.to_string().into()));
     let profile = inherited.setting(PROFILE_VARIABLE).unwrap_or_default();
-    let is_settled = |old: &State| {
-        let is_overwritten = matches!(occasion, Occasion::First) && old.was_overwritten(inherited);
-        (Some(&old.project), &*old.profile) == (project.as_ref(), profile)
-            && old.is_current()
-            && !is_overwritten
-    };
-    let settled = old.as_ref().filter(|old| is_settled(old));
-    match (settled, occasion) {
+    let is_overwritten =
+        |old: &State| matches!(occasion, Occasion::First) && old.was_overwritten(inherited);
+    let of_the_same = old.as_ref().filter(|old| {
+        (&*old.project, &*old.profile) == (project.as_deref().unwrap_or(Path::new("")), profile)
+            && !is_overwritten(old)
+    });
+    match (
+        of_the_same.filter(|old| old.is_current(inherited)),
+        occasion,
+    ) {
         (Some(old), Occasion::Routine | Occasion::First) if old.is_loading => {
             return interrupted(old, inherited);
         }
@@ -67,23 +71,26 @@ pub fn run(occasion: &Occasion, inherited: Inherited<'static>) -> Outcome {
     }
 
     let mut edits = Edits::undoing(old.as_ref(), inherited);
-    let Some(project) = project else {
-        let left = old.map(|old| format!("left {}", place(&old.project, inherited)));
-        let message = left
+    let mut state = State::after(old.as_ref(), inherited, edits.before);
+    (state.project, state.profile) = (project.clone().unwrap_or_default(), profile.into());
+    if project.is_none() {
+        let message = old
             .zip(edits.summary(occasion))
-            .map(|(left, summary)| format!("{left}: {summary}"));
-        return edits.conclude(None, message);
-    };
-    let mut state = State::new(project, profile);
+            .map(|(old, summary)| left(&old, &summary, inherited));
+        return edits.conclude(
+            Some(&state).filter(|state| state.has_anything_to_undo()),
+            message,
+        );
+    }
+    let may_be_in_a_run = matches!(occasion, Occasion::First) && old.is_none();
     let step = found
         .map_err(Problems::from)
-        .and_then(|_| load(&mut state, occasion, edits.before));
-    let message = match step.and_then(|step| edits.apply(step, &mut state)) {
-        Ok(Step::MayWait) => return edits.conclude_before_waiting(state),
+        .and_then(|_| load(&mut state, occasion, may_be_in_a_run, edits.before));
+    let message = match step.and_then(|step| edits.apply(step, &mut state, of_the_same)) {
+        Ok(Step::MayWait) => return edits.conclude_before_waiting(state, of_the_same),
+        Ok(Step::InsideARun(profile)) => Some(inside_a_run(&state, profile, inherited)),
         Ok(Step::Loaded(offer)) => {
-            let is_news = old.is_none_or(|old| {
-                old.project != state.project || old.profile != state.profile || old.is_loading
-            });
+            let is_news = of_the_same.is_none_or(|old| !old.has_anything_to_undo());
             loaded(
                 &state,
                 &offer,
@@ -105,6 +112,7 @@ pub fn run(occasion: &Occasion, inherited: Inherited<'static>) -> Outcome {
 fn load(
     state: &mut State,
     occasion: &Occasion,
+    may_be_in_a_run: bool,
     before: Inherited<'static>,
 ) -> Result<Step, Problems> {
     let project = state.project.clone();
@@ -114,13 +122,18 @@ fn load(
     };
     let record = allowance::path_for(&project, before)?;
     state.watch([record.clone()]);
-    let allowance = Allowance::read(&record).ok_or_else(|| refusal("it is not allowed yet"))?;
+    let allowance = Allowance::read(&record).ok_or_else(|| refusal("it is not allowed"))?;
     state.watch(allowance.files.iter().map(|(path, _)| path.clone()));
-    let has_changed = || refusal("it has changed since it was allowed");
     let mut loader = offer::loader(&project, &state.profile, before)?;
     let plan = loader.plan().map_err(advise)?;
-    if allowance::digests(&plan.project_files) != allowance.files {
-        return Err(has_changed().into());
+    let files = allowance::digests(&plan.project_files);
+    if files != allowance.files {
+        let changed = files.iter().find(|file| !allowance.files.contains(file));
+        let changed = changed.filter(|(path, _)| *path != project);
+        let changed = changed.map_or("it".into(), |(path, _)| shortened(path, before));
+        return Err(refusal(&format!("{changed} has changed since it was allowed")).into());
+    } else if may_be_in_a_run && let Some(profile) = offer::profile_of_outer_run(&mut loader) {
+        return Ok(Step::InsideARun(profile));
     }
     state.watch(plan.paths());
     let may_wait = offer::may_wait(&plan);
@@ -151,8 +164,10 @@ fn load(
 
 fn advise(problems: Problems) -> Problems {
     let problem = problems.into_first();
-    (problem.reworded(|cause| format!("{cause}; nothing is loaded, and `envx check` says more")))
-        .into()
+    (problem.reworded(|cause| {
+        format!("{cause}; nothing is loaded; `envx check` says more, and `envx allow` tries again")
+    }))
+    .into()
 }
 
 fn one_line(problems: Problems) -> String {
@@ -160,16 +175,26 @@ fn one_line(problems: Problems) -> String {
     text.lines().next().unwrap_or_default().into()
 }
 
-fn interrupted(old: &State, inherited: Inherited) -> Outcome {
-    let mut state = old.clone();
-    state.is_loading = false;
-    let place = place(&state.project, inherited);
-    Outcome {
-        script: Script::of([mark(Some(&state))]),
-        message: Some(format!(
-            "{place}: loading was interrupted; to try again, run `envx allow`"
-        )),
+fn interrupted(old: &State, inherited: Inherited<'static>) -> Outcome {
+    let place = place(&old.project, inherited);
+    let message = format!("{place}: loading was interrupted; to try again, run `envx allow`");
+    Edits::undoing(Some(old), inherited).conclude(Some(&old.emptied()), Some(message))
+}
+
+fn left(old: &State, summary: &str, inherited: Inherited) -> String {
+    match old.project.as_os_str().is_empty() {
+        true => format!("undid what another tool put back: {summary}"),
+        false => format!("left {}: {summary}", place(&old.project, inherited)),
     }
+}
+
+fn inside_a_run(state: &State, profile: Option<String>, inherited: Inherited) -> String {
+    let profile = profile.map(|name| format!(" -p {}", printable(name.as_bytes())));
+    format!(
+        "{}: this shell has the values of `envx run{}`, and keeps them",
+        place(&state.project, inherited),
+        profile.unwrap_or_default()
+    )
 }
 
 /// A reload that changes nothing is not worth a line.
@@ -240,8 +265,13 @@ impl Edits {
         }
     }
 
-    /// All of an offer is taken, or none of it.
-    fn apply(&mut self, step: Step, state: &mut State) -> Result<Step, Problems> {
+    /// All of an offer is taken, or none of it. `earlier` is the last load of the same project.
+    fn apply(
+        &mut self,
+        step: Step,
+        state: &mut State,
+        earlier: Option<&State>,
+    ) -> Result<Step, Problems> {
         let Step::Loaded(offer) = &step else {
             return Ok(step);
         };
@@ -250,7 +280,11 @@ impl Edits {
             let old = self.before.get(name.bytes());
             if old != new.as_ref().map(Value::expose) {
                 noted.note(assignment, old, *is_secret);
-                next.insert(name.clone(), new.clone());
+                if earlier.is_some_and(|earlier| noted.takes_over_from(earlier)) {
+                    next.remove(name);
+                } else {
+                    next.insert(name.clone(), new.clone());
+                }
             }
         }
         noted.expires = offer.expires.map(state::seconds_at);
@@ -301,8 +335,12 @@ impl Edits {
         }
     }
 
-    fn conclude_before_waiting(self, mut state: State) -> Outcome {
+    fn conclude_before_waiting(mut self, mut state: State, earlier: Option<&State>) -> Outcome {
         state.is_loading = true;
+        if let Some(earlier) = earlier {
+            state.keep_changes_of(earlier);
+            self.next.clear();
+        }
         let gone = self.changes().filter(|(_, value)| value.is_none());
         let gone = gone.map(|(name, _)| name.clone()).collect();
         let mut outcome = self.conclude(Some(&state), None);

@@ -16,6 +16,10 @@ use crate::variable::{Name, Value, split_assignment};
 
 pub const VARIABLE: &str = "ENVX_HOOK";
 
+/// While one of these is set, a tool remembers the values that it replaced, and will put them back.
+const OF_OTHER_TOOLS: [&str; 3] = ["DIRENV_DIFF", "VIRTUAL_ENV", "CONDA_PREFIX"];
+const MOST_COVERED: usize = 64;
+
 /// A variable's next value. `None` removes it.
 pub type Assignment = (Name, Option<Value>);
 
@@ -31,6 +35,8 @@ pub struct State {
     watched: Vec<(PathBuf, Vec<u8>)>,
     salt: Vec<u8>,
     changes: Vec<Change>,
+    /// Those of earlier projects that another tool has covered, and may yet put back. Oldest first.
+    covered: Vec<Change>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,16 +47,55 @@ struct Change {
     new: Vec<u8>,
     /// The directories that it put before those of a list such as `PATH`.
     added: Vec<u8>,
+    is_secret: bool,
 }
 
 impl State {
-    pub fn new(project: PathBuf, profile: &[u8]) -> Self {
+    /// The state that follows `old`, once that has been undone. `before` is the environment by then.
+    pub fn after(old: Option<&Self>, now: Inherited, before: Inherited) -> Self {
+        let Some(old) = old else {
+            return Self {
+                salt: sys::random_token().unwrap_or_default().into(),
+                ..Self::default()
+            };
+        };
+        let may_come_back = OF_OTHER_TOOLS
+            .iter()
+            .any(|name| before.setting(name).is_some());
+        let all = old.covered.iter().chain(&old.changes);
+        let mut covered = Vec::from_iter(
+            all.filter(|change| may_come_back && !old.is_in_effect(change, now))
+                .cloned(),
+        );
+        covered.drain(..covered.len().saturating_sub(MOST_COVERED));
         Self {
-            project,
-            profile: profile.into(),
-            salt: sys::random_token().unwrap_or_default().into(),
+            salt: old.salt.clone(),
+            covered,
             ..Self::default()
         }
+    }
+
+    pub fn has_anything_to_undo(&self) -> bool {
+        !self.changes.is_empty() || !self.covered.is_empty()
+    }
+
+    /// Goes on holding what `old` loaded, while that is loaded again.
+    pub fn keep_changes_of(&mut self, old: &Self) {
+        (self.changes, self.covered) = (old.changes.clone(), old.covered.clone());
+    }
+
+    /// What is left once all has been undone, for the same project.
+    pub fn emptied(&self) -> Self {
+        Self {
+            is_loading: false,
+            changes: Vec::new(),
+            ..self.clone()
+        }
+    }
+
+    pub fn secret_names(&self) -> impl Iterator<Item = &Name> {
+        let secrets = self.changes.iter().filter(|change| change.is_secret);
+        secrets.map(|change| &change.name)
     }
 
     /// `None` if there is none, or it is damaged.
@@ -70,15 +115,30 @@ impl State {
                 [b"l"] => state.is_loading = true,
                 [b"e", time] => state.expires = Some(u64::from_be_bytes(time.try_into().ok()?)),
                 [b"w", file, stamp] => state.watched.push((path(file), stamp.into())),
-                [b"c", name, new, added, ref old @ ..] => state.changes.push(Change {
-                    name: Name::new(name).ok().filter(shell::may_set)?,
-                    old: old
-                        .first()
-                        .map(Value::new)
-                        .filter(|old| !old.expose().contains(&0)),
-                    new: new.into(),
-                    added: added.into(),
-                }),
+                [
+                    kind @ (b"c" | b"o"),
+                    name,
+                    new,
+                    added,
+                    [is_secret],
+                    ref old @ ..,
+                ] => {
+                    let list = if kind == b"c" {
+                        &mut state.changes
+                    } else {
+                        &mut state.covered
+                    };
+                    list.push(Change {
+                        name: Name::new(name).ok().filter(shell::may_set)?,
+                        old: old
+                            .first()
+                            .map(Value::new)
+                            .filter(|old| !old.expose().contains(&0)),
+                        new: new.into(),
+                        added: added.into(),
+                        is_secret: *is_secret == 1,
+                    })
+                }
                 _ => return None,
             }
         }
@@ -92,11 +152,19 @@ impl State {
         all.extend(self.expires.map(|time| row(&[b"e", &time.to_be_bytes()])));
         let watched = self.watched.iter();
         all.extend(watched.map(|(path, stamp)| row(&[b"w", path.as_os_str().as_bytes(), stamp])));
-        all.extend(self.changes.iter().map(|change| -> Row {
-            let old = change.old.iter().map(|old| old.expose().to_vec());
-            let fields = row(&[b"c", change.name.bytes(), &change.new, &change.added]);
-            fields.into_iter().chain(old).collect()
-        }));
+        for (kind, list) in [(b"c", &self.changes), (b"o", &self.covered)] {
+            all.extend(list.iter().map(|change| -> Row {
+                let old = change.old.iter().map(|old| old.expose().to_vec());
+                let fields = row(&[
+                    kind,
+                    change.name.bytes(),
+                    &change.new,
+                    &change.added,
+                    &[change.is_secret.into()],
+                ]);
+                fields.into_iter().chain(old).collect()
+            }));
+        }
         rows::encode(all)
     }
 
@@ -109,9 +177,16 @@ impl State {
         }
     }
 
-    pub fn is_current(&self) -> bool {
-        self.expires
-            .is_none_or(|time| time > seconds_at(SystemTime::now()))
+    pub fn is_current(&self, inherited: Inherited) -> bool {
+        let is_loaded_again =
+            |one: &Change| self.changes.iter().any(|other| other.name == one.name);
+        !self
+            .covered
+            .iter()
+            .any(|change| self.is_in_effect(change, inherited) && !is_loaded_again(change))
+            && self
+                .expires
+                .is_none_or(|time| time > seconds_at(SystemTime::now()))
             && self
                 .watched
                 .iter()
@@ -134,7 +209,34 @@ impl State {
             old: old.map(Value::new),
             new: self.digest_of(new.as_ref().map(Value::expose)),
             added: extension.unwrap_or_default().into(),
+            is_secret,
         });
+    }
+
+    /// If `old` made the same change as the last one noted, this takes that over, and returns true.
+    /// The variable may then stay as it is, even if the user has set it since.
+    pub fn takes_over_from(&mut self, old: &Self) -> bool {
+        let Some(last) = self.changes.last_mut() else {
+            return false;
+        };
+        let is_same = |earlier: &&Change| {
+            earlier.name == last.name
+                && (earlier.new == last.new
+                    || !last.added.is_empty() && earlier.added == last.added)
+        };
+        let Some(earlier) = old.changes.iter().find(is_same) else {
+            return false;
+        };
+        *last = Change {
+            is_secret: last.is_secret,
+            ..earlier.clone()
+        };
+        self.covered.retain(|other| other != earlier);
+        true
+    }
+
+    fn is_in_effect(&self, change: &Change, inherited: Inherited) -> bool {
+        self.digest_of(inherited.get(change.name.bytes())) == change.new
     }
 
     fn digest_of(&self, value: Option<&[u8]>) -> Vec<u8> {
@@ -145,17 +247,25 @@ impl State {
     /// hook added.
     pub fn undoing(&self, inherited: Inherited) -> Vec<Assignment> {
         let undo = |change: &Change| {
-            let now = inherited.get(change.name.bytes());
-            if self.digest_of(now) == change.new {
+            if self.is_in_effect(change, inherited) {
                 return Some((change.name.clone(), change.old.clone()));
             }
-            let rest = without(now?, &change.added)?;
+            let rest = without(inherited.get(change.name.bytes())?, &change.added)?;
             Some((
                 change.name.clone(),
                 Some(rest).filter(|rest| !rest.is_empty()),
             ))
         };
-        self.changes.iter().filter_map(undo).collect()
+        let uncovered = self
+            .covered
+            .iter()
+            .filter(|change| self.is_in_effect(change, inherited));
+        let mut all = Vec::from_iter(uncovered.chain(&self.changes).filter_map(undo));
+        // The latest change of a name counts.
+        all.reverse();
+        all.sort_by(|one, other| one.0.cmp(&other.0));
+        all.dedup_by(|one, other| one.0 == other.0);
+        all
     }
 
     /// Whether a new shell's start-up files have put back some of what the hook had changed.

@@ -19,7 +19,7 @@ fn nothing_runs_or_loads_until_it_is_allowed() {
     let mut shell = bash(&sandbox);
     assert_eq!(
         shell.hears("cd app"),
-        ["app/envx.yaml: it is not allowed yet; to load it, run `envx allow`"]
+        ["app/envx.yaml: it is not allowed; to load it, run `envx allow`"]
     );
     assert_eq!(
         (
@@ -188,4 +188,53 @@ fn the_manual_s_session_is_what_a_shell_shows() {
             None => assert!(screen.contains(line), "{line}: {screen}"),
         }
     }
+}
+
+#[test]
+fn a_shell_that_a_run_has_started_keeps_that_run_s_values() {
+    let sandbox = with_projects();
+    let mut shell = bash(&sandbox);
+    shell.run("cd shop");
+    let path = shell.has("PATH");
+    assert_eq!(
+        shell.hears("envx run -p prod bash"),
+        ["shop: this shell has the values of `envx run -p prod`, and keeps them"]
+    );
+    assert_eq!(
+        shell.has("PORT TOKEN PATH"),
+        format!("443 hunter2-of-shop {path}")
+    );
+}
+
+#[test]
+fn an_exported_secret_is_masked_in_other_runs_and_a_reload_names_only_what_changed() {
+    let sandbox = Sandbox::with(&[
+        ("app/envx.yaml", "{sources: [{file: .env}], shell: ['*']}"),
+        ("app/.env", "A=hunter2-a\nB=hunter2-b\n"),
+    ]);
+    sandbox.ok("envx allow app");
+    let mut shell = bash(&sandbox);
+    shell.run("cd app");
+    assert!(
+        shell
+            .run("envx run --no-config --mask printenv A </dev/null 2>&1 | cat")
+            .contains("***")
+    );
+    assert_eq!(shell.hears("echo B=new >>.env"), ["loaded app: ~B"]);
+}
+
+#[test]
+fn a_virtual_environment_cannot_bring_back_the_path_of_a_project_that_was_left() {
+    let sandbox = with_projects();
+    let mut shell = bash(&sandbox);
+    let path = shell.has("PATH");
+    for line in [
+        "cd shop",
+        "old=$PATH; export VIRTUAL_ENV=/v PATH=/v/bin:$PATH",
+        "cd ..",
+        "PATH=$old; unset VIRTUAL_ENV",
+    ] {
+        shell.run(line);
+    }
+    assert_eq!(shell.has("ENVX_HOOK PATH"), format!("- {path}"));
 }

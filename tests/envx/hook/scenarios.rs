@@ -51,7 +51,8 @@ pub fn what_the_user_has_set_since_stays(name: &'static str) {
     let path = shell.has("PATH");
     shell.run("cd shop");
     shell.run("export PORT=9 PATH=\"/venv:$PATH\"");
-    assert_eq!(shell.has("PORT"), "9");
+    shell.run("echo MORE=1 >>.env");
+    assert!(shell.has("PORT PATH").starts_with("9 /venv:"));
     shell.run("cd ..");
     assert_eq!(shell.has("PORT EDITOR PATH"), format!("9 vi /venv:{path}"));
 }
@@ -186,9 +187,9 @@ pub fn ctrl_c_ends_a_wait(name: &'static str) {
 pub fn the_status_and_other_hooks_are_undisturbed(name: &'static str) {
     let sandbox = with_projects();
     let setup = match name {
-        "bash" => "PROMPT_COMMAND='echo before-$?;'\n{hook}\n{hook}\nPS1='status-$? '",
+        "bash" => "PROMPT_COMMAND='echo before-$?-${PORT-};'\n{hook}\n{hook}\nPS1='status-$? '",
         "zsh" => {
-            "one() { echo before-$? }; precmd_functions=(one)\n{hook}\n{hook}\nPS1='status-%? '"
+            "one() { echo before-$?-${PORT-} }; precmd_functions=(one)\n{hook}\n{hook}\nPS1='status-%? '"
         }
         _ => {
             "function one -e fish_prompt; echo before-$status; end\n{hook}\n{hook}\nfunction fish_prompt; echo status-$status; end"
@@ -197,7 +198,11 @@ pub fn the_status_and_other_hooks_are_undisturbed(name: &'static str) {
     let mut shell = Shell::start(name, &sandbox, setup);
     let screen = shell.run("cd shop; sh -c 'exit 7'");
     assert!(
-        screen.contains("before-7") && screen.contains("status-7"),
+        screen.contains(if name == "fish" {
+            "before-7"
+        } else {
+            "before-7-80"
+        }) && screen.contains("status-7"),
         "{screen}"
     );
     assert_eq!(screen.matches("envx: ").count(), 1, "{screen}");
@@ -224,6 +229,19 @@ pub fn it_works_beside_direnv(name: &'static str) {
         );
         shell.run("cd ..");
         assert_eq!(shell.has("PORT OTHER PATH"), format!("- - {path}"));
+        sandbox.write("old/.envrc", "PATH_add tools; export PORT=1");
+        sandbox.ok("direnv allow old");
+        ["cd blog", "cd ../old"]
+            .iter()
+            .for_each(|line| _ = shell.run(line));
+        assert_eq!(shell.has("PORT BLOG"), "1 -");
+        shell.run("cd ..");
+        assert_eq!(shell.has("PORT ENVX_HOOK PATH"), format!("- - {path}"));
+        sandbox.write("shop/.envrc", "export PORT=2");
+        ["direnv allow shop", "cd shop", "cd .."]
+            .iter()
+            .for_each(|line| _ = shell.run(line));
+        assert_eq!(shell.has("PORT PATH"), format!("- {path}"));
     }
 }
 
