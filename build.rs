@@ -4,25 +4,30 @@
 //! runs.
 
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 const LAYOUT: &str = "packaging/hot-code.ld";
+const PREFAULT: &str = "src/sys/prefault.S";
 
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_default()
 }
 
+fn in_package(path: &str) -> String {
+    format!("{}/{path}", variable("CARGO_MANIFEST_DIR"))
+}
+
 fn main() {
     println!("cargo::rerun-if-changed={LAYOUT}");
+    println!("cargo::rerun-if-changed={PREFAULT}");
     let is_native = variable("HOST") == variable("TARGET");
     let is_glibc = variable("TARGET").ends_with("-linux-gnu");
     if variable("PROFILE") != "release" || !is_native || !is_glibc {
         return;
     }
 
-    let layout = Path::new(&variable("CARGO_MANIFEST_DIR")).join(LAYOUT);
-    if !try_link_arguments(&["-T", &layout.to_string_lossy()]) {
+    if !try_link_arguments(&["-T", &in_package(LAYOUT)]) {
         println!(
             "cargo::warning=this linker cannot use {LAYOUT}, so envx will start a little more slowly"
         );
@@ -32,6 +37,9 @@ fn main() {
     if variable("CARGO_CFG_TARGET_FEATURE").contains("crt-static") {
         // See `sys::startup`.
         println!("cargo::rustc-link-arg-bins=-Wl,--wrap=_dl_get_origin");
+        if variable("CARGO_CFG_TARGET_ARCH") == "x86_64" {
+            try_link_arguments(&[&in_package(PREFAULT), "-Wl,--wrap=_dl_relocate_static_pie"]);
+        }
     } else {
         // With the unwinder inside, the loader has no libgcc_s to open.
         let unwinder = "static:-bundle=gcc_eh";

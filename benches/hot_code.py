@@ -37,7 +37,7 @@ RUNS = [
 ]
 # No profile has these: exec does not return, and valgrind hides the vDSO, which the rest set up.
 UNSEEN = ["execve", "_dl_new_object", "_dl_setup_hash", "_dl_lookup_symbol_x", "__strcmp_avx2"]
-UNSEEN += ["pthread_mutex_lock", "pthread_mutex_unlock"]
+UNSEEN += ["pthread_mutex_lock", "pthread_mutex_unlock", "__wrap__dl_relocate_static_pie"]
 HEADER = """\
 /* Puts the code that a usual start runs side by side, which saves page faults.
    `make hot-code` writes this file. A stale or missing entry costs only speed. */
@@ -69,7 +69,7 @@ def patterns(name, members):
         # Valgrind picks other variants of the string functions than a real processor does.
         family, variant = re.fullmatch(r"(.*?)(-avx.*)?\.o", members[name]).groups()
         return [f"*libc.a:{family}{ending}.o(.text .text.*)" for ending in (["-avx*", "-evex*"] if variant else [""])]
-    if name in ("main", "__wrap__dl_get_origin"):
+    if name in ("main", "__wrap__dl_get_origin", "__wrap__dl_relocate_static_pie"):
         return [f"*(.text.{name})"]
     if name.startswith("_ZN"):
         # The dynamic build's names tell instances apart only by a hash, which changes.
