@@ -17,13 +17,18 @@ class BrewPath < Pathname
   def install(files)
     mkpath
     files = { files => File.basename(files) } unless files.is_a?(Hash)
-    files.each { |source, name| FileUtils.cp(source, self / name) }
+    files.each { |source, name| FileUtils.cp(source, self / name, preserve: true) }
   end
 
   def write(text)
     dirname.mkpath
     super
   end
+end
+
+# What Homebrew knows of the system.
+module OS
+  def self.linux? = RUBY_PLATFORM.include?("linux")
 end
 
 # The base class of a formula.

@@ -8,7 +8,13 @@ class Envx < Formula
   depends_on "rust" => :build
 
   def install
-    system "cargo", "install", *std_cargo_args
+    # A static binary starts sooner. It needs the C library's archive, which some distributions leave out.
+    if OS.linux? && File.exist?(`#{ENV.fetch("CC", "cc")} -print-file-name=libc.a`.chomp)
+      system "packaging/build"
+      bin.install "#{ENV.fetch("CARGO_TARGET_DIR", "target")}/optimised/envx"
+    else
+      system "cargo", "install", *std_cargo_args
+    end
     man1.install "man/envx.1"
     man5.install "man/envx.yaml.5"
     bash_completion.install "completions/envx.bash" => "envx"
