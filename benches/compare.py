@@ -1,6 +1,6 @@
 """envx beside its peers. Each case is first checked to have done its work.
 
-compare.py STATIC_ENVX DYNAMIC_ENVX [start|crypt|stores|leases|mask|scan|team|scale|limits|memory]...
+compare.py STATIC_ENVX DYNAMIC_ENVX [start|crypt|stores|clouds|leases|hook|mask|scan|team|scale|limits|memory]...
 """
 
 import base64
@@ -17,6 +17,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from clouds import measure_clouds
+from hook import measure_hook
 from leases import measure_leases
 from measure import ENVIRONMENT, Case, compare, kibibytes, output
 from stores import await_success, servers
@@ -161,6 +163,14 @@ def stores() -> None:
         compare("The cache", [envdir, cached, reused], 1000)
 
 
+def clouds() -> None:
+    measure_clouds(ENVX, SMALL[0])
+
+
+def hook() -> None:
+    measure_hook(ENVX, SMALL[0])
+
+
 def leases() -> None:
     measure_leases(ENVX)
 
@@ -216,6 +226,14 @@ def mask():
         masked("50 secrets, 1 GB", "s50.env", 10, fifty),
     ]
     compare("Masking", cases, 60)
+
+    writer = "grep --line-buffered -m 200000 ^ log"
+    command = f"{shlex.quote(ENVX)} exec --mask -f s50.env -- {writer}"
+    if int(output("sh", "-c", f"{command} | grep -cF '***'")) != 200:
+        raise SystemExit("the lines were not masked")
+    line_cat = Case("an extra cat", ["sh", "-c", f"{writer} | cat | cat"])
+    by_line = Case("50 secrets", ["sh", "-c", f"{command} | cat"], line_cat)
+    compare("Masking 200,000 lines, each written by itself", [line_cat, by_line], 30)
 
     mask_memory()
 
@@ -339,6 +357,6 @@ def memory():
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
     SMALL = write_sources(20)
-    for part in (start, crypt, stores, leases, mask, scan, team, scale, limits, memory):
+    for part in (start, crypt, stores, clouds, leases, hook, mask, scan, team, scale, limits, memory):
         if part.__name__ in sys.argv[3:] or not sys.argv[3:]:
             part()

@@ -18,11 +18,15 @@ def await_success(words: list[str]) -> None:
         time.sleep(0.2)
 
 
+def refuse_a_network() -> None:
+    if [name for _, name in socket.if_nameindex() if name.startswith(("eth", "en", "wl"))]:
+        raise SystemExit("run this under .ci/loopback-only")
+
+
 @contextmanager
 def servers() -> Iterator[None]:
     """While it lasts, the commands that are measured have these servers and a home of their own."""
-    if [name for _, name in socket.if_nameindex() if name.startswith(("eth", "en", "wl"))]:
-        raise SystemExit("run this under .ci/loopback-only")
+    refuse_a_network()
     before = dict(ENVIRONMENT)
     os.makedirs("home/tls", exist_ok=True)
     ENVIRONMENT.update(

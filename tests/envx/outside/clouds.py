@@ -49,7 +49,9 @@ def google_login(path):
     if info["type"] == "service_account":
         credentials = jwt.Credentials.from_service_account_info(info, audience="https://secretmanager.googleapis.com/")
     else:
-        credentials = identity_pool.Credentials.from_info(info, scopes=["https://www.googleapis.com/auth/cloud-platform"])
+        credentials = identity_pool.Credentials.from_info(
+            info, scopes=["https://www.googleapis.com/auth/cloud-platform"]
+        )
     google_client(credentials).access_secret_version(name="projects/p/secrets/a/versions/latest")
 
 

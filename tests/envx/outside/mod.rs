@@ -6,6 +6,7 @@ mod aws_logins;
 mod chpst_and_tini;
 mod clouds;
 mod daemontools;
+mod empty_root;
 #[cfg(not(feature = "portable"))]
 mod frameworks;
 mod keychain;

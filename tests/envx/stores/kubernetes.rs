@@ -26,7 +26,7 @@ pub fn cluster(
     server
 }
 
-fn with_user(user: &str) -> String {
+pub fn with_user(user: &str) -> String {
     format!(
         "current-context: x\ncontexts: [{{name: x, context: {{cluster: c, user: u}}}}]\nusers: [{{name: u, user: {user}}}]\n"
     )

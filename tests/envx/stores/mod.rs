@@ -9,7 +9,7 @@ mod cache;
 mod conformance;
 mod faults;
 mod gcp;
-mod kubernetes;
+pub mod kubernetes;
 mod leases;
 mod mfa;
 mod parameters;
