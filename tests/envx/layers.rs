@@ -155,3 +155,75 @@ fn a_dot_env_that_is_a_fifo_is_loaded_and_a_wait_for_its_writer_is_explained() {
     sandbox.write(".env", "A=1\n");
     assert_eq!(job.stdout().rest(), "1\n");
 }
+
+#[test]
+fn file_env_follows_the_convention_of_images() {
+    let sandbox = Sandbox::with(&[
+        ("pw", "hunter2\n"),
+        (
+            "envx.yaml",
+            "file-env: DB_*\nvars: {URL: {template: 'x:${DB_PASSWORD:?}'}, LOG_FILE: log}",
+        ),
+    ]);
+    let run = "DB_PASSWORD_FILE=pw envx exec";
+    assert_eq!(
+        sandbox.ok(&format!(
+            "{run} sh -c 'echo $DB_PASSWORD $URL ${{DB_PASSWORD_FILE-gone}} $LOG_FILE'"
+        )),
+        "hunter2 x:hunter2 gone log\n"
+    );
+    assert_eq!(
+        sandbox.ok(&format!("{run} --mask --only DB_* printenv DB_PASSWORD")),
+        "***\n"
+    );
+    assert_eq!(
+        sandbox.ok(&format!(
+            "{run} --as-file DB_PASSWORD sh -c 'cat $DB_PASSWORD_FILE'"
+        )),
+        "hunter2"
+    );
+    sandbox.sh(&format!("DB_PASSWORD=x {run} true")).fails(
+        125,
+        "both DB_PASSWORD (from inherited) and DB_PASSWORD_FILE",
+    );
+    sandbox
+        .refuses(
+            "-e DB_PASSWORD_FILE=hunter2",
+            "DB_PASSWORD_FILE names a file that is not there",
+        )
+        .hides("hunter2");
+}
+
+#[test]
+fn only_filters_what_is_loaded_and_runs_no_more_than_it_needs() {
+    let project = "require: [OTHER]\nvars:\n  PART: {command: echo part}\n  WHOLE: {template: '<${PART}>'}\n  COSTLY: {command: touch ran}\n  OTHER: {template: '${COSTLY}'}\n  KEPT: loaded";
+    let sandbox = Sandbox::with(&[("envx.yaml", project)]);
+    assert_eq!(
+        sandbox.ok("KEPT=inherited envx exec --only 'WH*' sh -c 'echo $WHOLE ${PART-none} $KEPT'"),
+        "<part> none inherited\n"
+    );
+    assert_eq!(sandbox.loaded("--only KEPT"), ["KEPT=loaded"]);
+    assert!(!sandbox.exists("ran"));
+}
+
+#[test]
+fn a_prefix_follows_upper_and_a_file_can_be_named() {
+    let sandbox = Sandbox::with(&[
+        ("a.env", "a=1\nb=${a}${HOME:+h}"),
+        (
+            "envx.yaml",
+            "sources: [{file: a.env, prefix: x_}]\nvars: {V: 1}",
+        ),
+    ]);
+    assert_eq!(sandbox.loaded(""), ["V=1", "x_a=1", "x_b=1h"]);
+    assert_eq!(
+        sandbox.loaded("--upper --prefix my_ -e E=1"),
+        ["E=1", "V=1", "my_A=1", "my_B=1h"]
+    );
+    assert_eq!(
+        sandbox.ok("envx exec --as-file V:KEY='my key.json' sh -c 'basename \"$KEY\"'"),
+        "my key.json\n"
+    );
+    sandbox.refuses("--as-file V=../x", "with no `/`");
+    sandbox.refuses("--as-file V=x_a --as-file x_a", "would have the same name");
+}

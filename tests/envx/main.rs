@@ -5,6 +5,7 @@
 
 mod as_file;
 mod commands;
+mod completions;
 mod discreet;
 mod dotenv;
 mod encodings;
@@ -12,35 +13,33 @@ mod envdir;
 mod exec;
 mod export;
 mod generated;
-mod habits;
-mod histories;
 mod hook;
 mod init;
 mod inspect;
 mod kubernetes;
 mod late_expand;
 mod layers;
-mod leaving;
 mod leftovers;
 mod limits;
 mod manual;
 mod mask;
 mod mask_terminal;
 mod mask_text;
-mod merging;
+mod mistyping;
 mod notes;
 mod other_writers;
 mod outside;
 mod process_state;
 mod project;
 mod properties;
-#[cfg(target_os = "linux")]
 mod reload;
+#[cfg(target_os = "linux")]
 mod root;
 mod scan;
 mod schema;
 mod secret;
 mod secret_edit;
+mod secret_import;
 mod stores;
 mod supervise;
 mod support;

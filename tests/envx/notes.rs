@@ -272,3 +272,31 @@ fn with_no_project_a_hint_names_the_flag_alone() {
     );
     sandbox.ok("P=old envx run envx run --no-override true");
 }
+
+#[test]
+fn a_project_that_is_passed_over_is_named() {
+    let sandbox = Sandbox::with(&[("envx.yaml", "vars: {A: 1}"), ("apps/web/.env", "B=2")]);
+    let absent = "envx exec --strict --dir-if-exists absent";
+    sandbox
+        .sh(&format!("{absent} true"))
+        .status(0)
+        .says("envx.yaml: nothing was loaded");
+    for more in [
+        "--no-config",
+        "-c envx.yaml",
+        "--file-if-exists apps/web/.env",
+    ] {
+        sandbox.ok(&format!("{absent} {more} true"));
+    }
+
+    sandbox
+        .sh("cd apps/web && envx init")
+        .status(0)
+        .says("../../envx.yaml: it no longer applies");
+    let written = sandbox.read("apps/web/envx.yaml");
+    sandbox.write(
+        "apps/web/envx.yaml",
+        written.replace("# include", "include"),
+    );
+    assert_eq!(sandbox.loaded("-c apps/web/envx.yaml"), ["A=1", "B=2"]);
+}

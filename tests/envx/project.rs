@@ -238,3 +238,36 @@ fn a_profile_can_drop_a_lower_file_or_move_it_up() {
         "envx.yaml:6:19: `without` names a file that no layer",
     );
 }
+
+#[test]
+fn a_monorepo_s_apps_include_its_root() {
+    let sandbox = Sandbox::with(&[
+        (
+            "envx.yaml",
+            "sources: [{file: shared.env}]\nvars: {WHERE: {command: basename $PWD}}\nprofiles: {prod: {vars: {LEVEL: warn, APP: root}}}",
+        ),
+        ("shared.env", "LEVEL=info\nAPP=none"),
+        ("lib.yaml", "include: envx.yaml\nvars: {LEVEL: debug}"),
+        (
+            "apps/web/envx.yaml",
+            "include: [../../lib.yaml, ../..]\nvars: {APP: web}\nprofiles: {prod: {vars: {APP: web-prod}}, ci: {extends: prod}}",
+        ),
+    ]);
+    let run = |options| {
+        sandbox.ok(&format!(
+            "cd apps/web; envx run {options} sh -c 'echo $LEVEL $APP $WHERE'"
+        ))
+    };
+    assert_eq!(
+        [run(""), run("-p ci")],
+        ["debug web work\n", "warn web-prod work\n"]
+    );
+    for (text, message) in [
+        ("include: apps/web", "form a cycle"),
+        ("\ninclude: none.yaml", "envx.yaml:2:10: cannot include"),
+        ("nope: 1", "../../envx.yaml:1:1: unknown key"),
+    ] {
+        sandbox.write("envx.yaml", text);
+        sandbox.sh("cd apps/web; envx check").fails(1, message);
+    }
+}

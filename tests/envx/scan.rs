@@ -1,7 +1,7 @@
 //! `envx scan`.
 
+use crate::support::repository::repository;
 use crate::support::{REPOSITORY, Sandbox};
-use crate::team::repository;
 
 const SOURCE: &str = "TOKEN=tok_9fK2mQ7xZp41\nDB_PASSWORD='pa$$ w/rd!'\nURL=postgres://app:${DB_PASSWORD}@db.internal/app\n\
     HOST=localhost\nMODE=production\nLEVEL=warning\nAPI=https://api.example.com/v1\nCACHE=/var/cache/app\nTIMEOUT=300000\n";

@@ -4,6 +4,7 @@ pub mod clouds;
 mod job;
 pub mod leasing;
 mod reader;
+pub mod repository;
 pub mod server;
 pub mod shell;
 pub mod sso;

@@ -1,7 +1,7 @@
 //! Someone leaves: `rekey` for several files or all, and `secret check`.
 
 use crate::support::Sandbox;
-use crate::team::empty_repository;
+use crate::support::repository::empty_repository;
 
 const FILES: [&str; 4] = [
     "app/own.json",

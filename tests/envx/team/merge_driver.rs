@@ -1,42 +1,9 @@
-//! Encrypted files in real git.
+//! The merges that git makes through envx.
 
 use std::collections::BTreeMap;
 
 use crate::support::Sandbox;
-
-pub fn empty_repository() -> Sandbox {
-    let sandbox = Sandbox::with(&[(
-        "../home/.gitconfig",
-        "[user]\nname=a\nemail=a@example.com\n[init]\ndefaultBranch=main\n",
-    )]);
-    sandbox.ok("git init -q");
-    sandbox
-}
-
-/// On `main`, with `s.yaml` committed, and a branch `other` at the same commit.
-pub fn repository(file: &str) -> Sandbox {
-    let sandbox = empty_repository();
-    sandbox.write("../base.env", "A=base-a\nB=base-b\nC=base-c\n");
-    sandbox.ok(&format!("envx secret keygen && envx secret import -f {file} ../base.env && git add . && git commit -qm base && git branch other"));
-    sandbox
-}
-
-/// Commits what each script does: the first on `main`, where it ends, and the second on `other`.
-pub fn diverge(sandbox: &Sandbox, ours: &str, theirs: &str) {
-    let set = "put() { echo $2 | envx secret set -f s.yaml $1; }; set -e";
-    let commit = "git add -A; git commit -q --allow-empty -m change";
-    sandbox.ok(&format!(
-        "{set}; git checkout -q other; {theirs}; {commit}; git checkout -q main; {ours}; {commit}"
-    ));
-}
-
-pub fn set_up() -> Sandbox {
-    let sandbox = repository("s.yaml");
-    sandbox.ok(
-        "envx secret git-setup && git add . && git commit -qm attributes && git branch -f other",
-    );
-    sandbox
-}
+use crate::support::repository::{diverge, repository, set_up};
 
 #[test]
 #[ignore = "needs git"]
@@ -170,101 +137,6 @@ fn both_may_add_the_file_and_a_side_that_cannot_be_trusted_loses_nothing() {
 
 #[test]
 #[ignore = "needs git"]
-fn diffs_show_names_and_never_values() {
-    let sandbox = set_up();
-    sandbox.ok("envx secret rekey -f s.yaml");
-    assert_eq!(
-        sandbox.ok("envx secret diff -f s.yaml; git diff | grep '^[-+][^-+]' || true"),
-        ""
-    );
-    let key = sandbox.ok("envx secret keygen -o ../guest");
-    sandbox.ok(&format!("echo hunter2 | envx secret set -f s.yaml A; envx secret unset -f s.yaml B; envx secret set -f s.yaml D --generate; envx secret rekey -f s.yaml --add {key}"));
-    let expected = format!("~ A\n- B\n+ D\n+ recipient {key}");
-    assert_eq!(
-        sandbox.ok("cd ..; envx secret diff -f work/s.yaml"),
-        expected
-    );
-    assert_eq!(
-        sandbox.ok("git diff | grep -o '^[-+][A-Z] ' | tr -d '\n'"),
-        "-A -B +A +D "
-    );
-    sandbox.ok("git commit -qam next");
-    assert_eq!(
-        sandbox.ok("envx secret diff -f s.yaml other main"),
-        expected
-    );
-    assert!(
-        sandbox
-            .ok("envx secret diff -f s.yaml other --reveal")
-            .starts_with("~ A: \"base-a\" -> \"hunter2\"\n")
-    );
-    sandbox
-        .sh("envx secret diff -f s.yaml nowhere")
-        .fails(1, "no revision `nowhere`");
-    for key in ["", "XDG_CONFIG_HOME=/none"] {
-        assert!(
-            sandbox
-                .sh(&format!("{key} git log -p"))
-                .quiet()
-                .hides("hunter2")
-                .hides("base-a")
-                .text()
-                .contains("\n+D ")
-        );
-    }
-    sandbox.write("s.yaml", "A: hunter2");
-    assert!(
-        sandbox
-            .sh("git diff")
-            .quiet()
-            .hides("hunter2")
-            .text()
-            .contains("NOT A SOPS FILE")
-    );
-}
-
-#[test]
-#[ignore = "needs git"]
-fn set_up_takes_any_path_as_text_and_twice_changes_nothing() {
-    let sandbox = repository("s.yaml");
-    let names = ["a b/$(touch ran)'%A.yaml", "-*[x]\\\"é\n.yaml", "#!.yaml"];
-    for name in names {
-        sandbox.write(name, sandbox.read("s.yaml"));
-    }
-    sandbox.write(".gitattributes", "*.png binary");
-    sandbox.ok("mkdir \"../it's 100%A\" && cp -L ../bin/envx \"../it's 100%A/\" && cd 'a b' && \"../../it's 100%A/envx\" secret git-setup");
-    let state = || (sandbox.read(".gitattributes"), sandbox.read(".git/config"));
-    let first = state();
-    assert_eq!(
-        (
-            sandbox.ok("\"../it's 100%A/envx\" secret git-setup"),
-            state()
-        ),
-        (String::new(), first)
-    );
-    sandbox.ok("git add . && git commit -qm more && git branch -f other");
-    let set = |name| {
-        names
-            .map(|file| {
-                format!(
-                    "echo 1 | envx secret set --file={} {name}",
-                    crate::support::quote(file)
-                )
-            })
-            .join("; ")
-    };
-    diverge(&sandbox, &set("D"), &set("E"));
-    sandbox.ok("git merge -q other");
-    assert!(
-        !sandbox.exists("ran")
-            && sandbox
-                .ok("git check-attr merge -- -ax.yaml a.png")
-                .contains("unspecified")
-    );
-}
-
-#[test]
-#[ignore = "needs git"]
 fn random_edits_merge_as_plain_maps_do() {
     type Map = BTreeMap<String, String>;
     let mut random = fastrand::Rng::with_seed(15);
@@ -364,53 +236,4 @@ fn sops_reads_what_is_edited_and_merged_with_its_comments_and_types() {
             "{rule}"
         );
     }
-}
-
-#[test]
-#[ignore = "needs git"]
-fn the_story_in_the_manual_runs() {
-    let sandbox = Sandbox::with(&[(
-        "../home/.gitconfig",
-        "[user]\nname=a\nemail=a@example.com\n[init]\ndefaultBranch=main\n",
-    )]);
-    assert!(crate::manual::follow(&sandbox, "docs/teams.md", "shell") > 10);
-}
-
-#[test]
-#[ignore = "needs git and sops"]
-fn diffs_show_what_became_clear_and_several_documents() {
-    let sandbox = repository("s.yaml");
-    sandbox.write(
-        "../plain.yaml",
-        "# first\nA: hunter2\n---\n# second\nA: other\nB:\n    # inner\n    - 1\n",
-    );
-    let encrypt = "sops encrypt --age $(sed -n 's/.*recipient: //p' s.yaml)";
-    sandbox.ok(&format!(
-        "{encrypt} ../plain.yaml >m.yaml; envx secret git-setup; git add .; git commit -qm add"
-    ));
-    let before = sandbox.read("m.yaml");
-    assert_eq!(
-        sandbox.ok("envx secret rekey -f m.yaml; envx secret diff -f m.yaml; sops decrypt m.yaml"),
-        sandbox.read("../plain.yaml")
-    );
-    assert!(
-        sandbox
-            .read("m.yaml")
-            .lines()
-            .all(|line| !line.contains("ENC[") || !before.contains(line))
-    );
-
-    sandbox.ok(&format!(
-        "{encrypt} --unencrypted-regex A ../plain.yaml >m.yaml"
-    ));
-    assert_eq!(
-        sandbox.ok("envx secret diff -f m.yaml"),
-        "! A is now in the clear\n! A (document 2) is now in the clear\n"
-    );
-    let shown = sandbox.sh("git diff").quiet().hides("hunter2").text();
-    assert!(
-        shown.matches("(in the clear)").count() == 2
-            && shown.contains("+rule unencrypted_regex: A"),
-        "{shown}"
-    );
 }

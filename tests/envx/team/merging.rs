@@ -1,7 +1,7 @@
 //! Merges in a team whose members come and go, and whose git is not always set up.
 
+use crate::support::repository::{diverge, repository, set_up};
 use crate::support::{Output, Sandbox};
-use crate::team::{diverge, repository, set_up};
 
 /// Runs the last command that its hint gives between backticks.
 #[track_caller]

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use crate::support::Sandbox;
-use crate::team::empty_repository;
+use crate::support::repository::empty_repository;
 
 const FILES: [&str; 2] = ["s.yaml", "prod.env"];
 const BRANCHES: [&str; 3] = ["main", "a", "b"];
