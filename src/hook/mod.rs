@@ -11,7 +11,7 @@ pub mod allow;
 mod allowance;
 mod offer;
 pub mod prompt;
-mod rows;
+pub mod rows;
 pub mod shell;
 pub mod state;
 

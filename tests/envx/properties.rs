@@ -1,6 +1,6 @@
 //! Seeded property tests. The fuzz targets check the same properties without a seed.
 
-#[path = "../../fuzz/src/checks.rs"]
+#[path = "../../fuzz/src/checks/mod.rs"]
 mod checks;
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE, Engine};
@@ -216,4 +216,44 @@ fn yaml_scalars_agree_with_serde_yaml() {
         }
     }
     assert!(compared > 500);
+}
+
+#[test]
+fn settings_and_addresses_parse_or_refuse() {
+    use checks::settings::{aws_config, go_pattern, hook_state, kubeconfig, reference, url};
+    let accepts_some = |check: fn(&[u8]) -> bool, start: &str, pieces: &str| {
+        let accepted =
+            soups(11, pieces, 3000).filter(|soup| check(&[start.as_bytes(), soup].concat()));
+        assert!((50..3000).contains(&accepted.count()), "{pieces}");
+    };
+    accepts_some(
+        aws_config,
+        "[a]\n",
+        "\n[b]|\n[DEFAULT]|\nk=|\nj:|\n  |v|=| |#|;|\r|\u{e9}",
+    );
+    accepts_some(
+        reference,
+        "ref+",
+        "vault://|gcpsecrets://|k8s://v1/Secret/|azurekeyvault://|a/b|/c|?version=|1|&|#/|%|%0a|+",
+    );
+    accepts_some(
+        url,
+        "http",
+        "s|://|://a|.test|:|80|@|/|..|?|#|[::1]|\n|\\|%2f",
+    );
+    accepts_some(
+        go_pattern,
+        "",
+        "a|(|)|(?i)|[|]|^|[:alpha:]|\\|\\pL|\\Q|\\E|*|{1,2}|?|-|\n|\u{e9}",
+    );
+    accepts_some(
+        kubeconfig,
+        "",
+        "\n    |exec: |as: |password: |client-key-data: |{|}|command: a|,|[|]|*a|QQ==",
+    );
+    accepts_some(
+        hook_state,
+        "c ",
+        "PATH|PS1|A| new a \0| x|\nl|\nw a b|\nc |\no |\np a b c",
+    );
 }

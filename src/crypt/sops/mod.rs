@@ -9,7 +9,7 @@ mod lines;
 mod metadata;
 mod outline;
 mod plaintext;
-mod rule;
+pub mod rule;
 mod syntax;
 mod walk;
 

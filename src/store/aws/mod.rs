@@ -8,7 +8,7 @@
 
 mod caller;
 pub mod client;
-mod config;
+pub mod config;
 mod login;
 mod options;
 mod refresh;

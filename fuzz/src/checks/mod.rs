@@ -1,6 +1,8 @@
 //! What must hold for any input. The fuzz targets and the seeded property tests share these.
 //! A check that returns a `bool` says whether the input was accepted.
 
+pub mod settings;
+
 use std::collections::HashSet;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
