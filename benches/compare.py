@@ -18,10 +18,11 @@ import time
 from pathlib import Path
 
 from clouds import measure_clouds
-from hook import measure_hook
 from leases import measure_leases
 from measure import ENVIRONMENT, Case, compare, kibibytes, output
 from stores import await_success, servers
+
+from hook import measure_hook
 
 ENVX, DYNAMIC = map(os.path.abspath, sys.argv[1:3])
 TRUE = "/bin/true"
