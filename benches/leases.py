@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import statistics
 import subprocess
 import time
@@ -33,12 +34,24 @@ def database() -> Iterator[None]:
             output("vault", "write", f"database/roles/{role}", "db_name=pg", creation, f"default_ttl={seconds}")
         yield
     finally:
-        server.terminate()
+        # At SIGTERM it would wait for Vault to disconnect.
+        server.send_signal(signal.SIGINT)
         server.wait()
 
 
 def leased(envx: str, role: str) -> list[str]:
     return [envx, "exec", "--no-config", "--vault-lease", f"database/creds/{role}", "--"]
+
+
+def until_started(wrapper: list[str]) -> float:
+    """The median milliseconds until the command writes, which leaves out the revoking."""
+    times = []
+    for _ in range(30):
+        start = time.perf_counter()
+        with subprocess.Popen([*wrapper, "/bin/echo"], env=ENVIRONMENT, stdout=subprocess.PIPE) as job:
+            job.stdout.readline()
+            times.append((time.perf_counter() - start) * 1000)
+    return statistics.median(times)
 
 
 def start_cost(envx: str) -> None:
@@ -48,7 +61,8 @@ def start_cost(envx: str) -> None:
     without = Case("envx --supervise", [envx, "exec", "--no-config", "--supervise", "/bin/true"], vault)
     ours = Case("envx, a lease that is taken and revoked", [*leased(envx, "long"), "/bin/true"], vault)
     compare("A database's user", [vault, without, ours], 30)
-    print(f"\nThe lease adds {(ours.median() - without.median()) / vault.median():.3f} times the time of vault read.")
+    added = until_started(leased(envx, "long")) - until_started([envx, "exec", "--no-config", "--supervise", "--"])
+    print(f"\nThe lease adds {added:.1f} ms to a start, or {added / vault.median():.3f} times the time of vault read.")
 
 
 def wake_ups(pid: int) -> int:
