@@ -11,6 +11,23 @@ use crate::variable::{Name, Value};
 /// The AWS tools take an empty one for a profile that does not exist.
 const NEVER_EMPTIED: &str = "AWS_PROFILE AWS_DEFAULT_PROFILE";
 
+/// A mask spells out its secret, so one that was left out gets none, unless another value holds it.
+pub fn secrets_in_the_job<'a>(
+    environment: &'a Environment,
+    inherited: Inherited<'a>,
+) -> impl Iterator<Item = &'a Value> {
+    let values = environment
+        .variables
+        .iter()
+        .map(|variable| variable.value.expose());
+    let texts = values.chain(inherited.0.iter().copied());
+    let whole: BTreeSet<_> = texts.collect();
+    environment.secrets().filter(move |secret| {
+        let finder = memchr::memmem::Finder::new(secret.expose());
+        whole.contains(secret.expose()) || whole.iter().any(|text| finder.find(text).is_some())
+    })
+}
+
 /// One `::add-mask::` for each secret, and for each part of it that is secret by itself.
 pub fn masks<'a>(secrets: impl IntoIterator<Item = &'a Value>) -> String {
     let mut masks = Vec::new();

@@ -153,7 +153,7 @@ pub fn write_github(
         &format!("envx_{}", sys::random_token()?),
     )?;
     // The masks go first: the runner shows a step's variables in the log of the next one.
-    let masks = export::github::masks(environment.secrets());
+    let masks = export::github::masks(export::github::secrets_in_the_job(environment, inherited));
     console::print_all(masks.as_bytes())
         .map_err(|error| Problem::system("cannot write the masks", error))?;
     if output.is_some() && output != named {

@@ -269,6 +269,15 @@ fn any_descriptor_that_is_named_as_a_file_keeps_its_place() {
 }
 
 #[test]
+fn github_spells_out_no_secret_that_the_job_does_not_get() {
+    let sandbox = Sandbox::with(&[(".env", "LEFT=left-out\nPART=inside\nKEPT=it-is-${PART}")]);
+    assert_eq!(
+        sandbox.ok("envx export --format github -o out --only KEPT"),
+        "::add-mask::it-is-inside\n::add-mask::inside\n"
+    );
+}
+
+#[test]
 fn github_empties_what_was_removed_and_notes_what_the_runner_ignores() {
     let sandbox = Sandbox::new();
     let export = "envx export --strict --format github -o out";
