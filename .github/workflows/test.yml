@@ -30,6 +30,13 @@ jobs:
           sudo git config --system --add safe.directory '*'
           sudo --preserve-env env "PATH=$PATH" "HOME=$HOME" .ci/run
 
+  arm64:
+    runs-on: ubuntu-24.04-arm
+    steps:
+      - uses: actions/checkout@v7
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
+      - run: cargo test --locked
+
   macos:
     runs-on: macos-15
     steps:

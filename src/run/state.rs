@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::path::PathBuf;
 
+use nix::errno::Errno;
 use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
 use nix::sys::stat::{Mode, fchmod, fstat, umask};
 use nix::unistd::{Gid, Pid, Uid, fchown, getegid, geteuid, getsid};
@@ -172,7 +173,14 @@ impl ProcessState {
                     limit.resource,
                     limit.soft,
                     limit.hard.unwrap_or(hard.max(limit.soft)),
-                )
+                )?;
+                // qemu-user accepts the limits on memory, and ignores them.
+                let (soft, _) = getrlimit(limit.resource)?;
+                if soft > limit.soft {
+                    Err(Errno::ENOTSUP)
+                } else {
+                    Ok(())
+                }
             });
             set.map_err(|error| {
                 Problem::system(format_args!("--limit: cannot set {}", limit.name), error)

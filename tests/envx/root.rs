@@ -152,6 +152,29 @@ fn pid_1_forwards_a_term_from_outside_and_exits_with_128_plus_n() {
 }
 
 #[test]
+#[ignore = "needs qemu-user-static"]
+fn what_an_emulator_ignores_is_done_or_reported() {
+    let sandbox = Sandbox::new();
+    let exec = format!("qemu-{}-static ../bin/envx exec", std::env::consts::ARCH);
+    // A later emulator may do either.
+    let limited = sandbox
+        .sh(&format!(
+            "{exec} --limit stack=1048576 sh -c 'ulimit -s' 2>&1"
+        ))
+        .text();
+    assert!(
+        limited == "1024\n" || limited.contains("cannot set stack"),
+        "{limited}"
+    );
+    let can_reap = sandbox
+        .ok(&format!("{exec} --reap true 2>/dev/null || echo no"))
+        .is_empty();
+    let notes = |options| sandbox.ok(&format!("{exec} --timeout 1m {options} true 2>&1"));
+    assert_eq!(notes("").contains("cannot adopt orphans"), !can_reap);
+    assert_eq!(notes("--group"), "");
+}
+
+#[test]
 #[ignore = "needs root and qemu-user-static"]
 fn pid_1_ends_under_an_emulator() {
     let sandbox = Sandbox::new();

@@ -34,6 +34,7 @@ use super::secret_files::{Layout, SecretFiles};
 use super::{Invocation, Launch, status};
 use crate::job::Holdings;
 use crate::problem::Problem;
+use crate::support::console::Warnings;
 use crate::sys::fd::{self, STDERR, STDIN, STDOUT};
 use crate::sys::platform::{self, Inbox};
 use crate::sys::process::{self, Ending};
@@ -127,7 +128,7 @@ pub fn supervise(
     let inbox = ManuallyDrop::new(inbox);
     let mut keeper = Keeper::new(holdings, watcher.is_some(), invocation.warnings);
     let may_end_it = watcher.is_some() || options.timeout.is_some();
-    let reaps = start_reaping(options, may_end_it)?;
+    let reaps = start_reaping(options, may_end_it, invocation.warnings)?;
     let layout = options
         .reloading
         .map_or(Layout::Fixed, |_| Layout::Replaceable);
@@ -198,15 +199,31 @@ fn terminal_to_restore() -> Option<(Terminal, Termios)> {
     Some((terminal, modes))
 }
 
-fn start_reaping(options: &Supervision, may_end_it: bool) -> Result<bool, Problem> {
+fn start_reaping(
+    options: &Supervision,
+    may_end_it: bool,
+    warnings: Warnings,
+) -> Result<bool, Problem> {
     if process::is_pid_1() {
         return Ok(true);
     }
-    if options.reap {
-        platform::adopt_orphans()
-            .map_err(|error| Problem::system("--reap: cannot adopt orphans", error))?;
-        return Ok(true);
-    }
     // What the command starts must still be found when its parent has gone.
-    Ok(may_end_it && platform::adopt_orphans().is_ok())
+    if !options.reap && !may_end_it {
+        return Ok(false);
+    }
+    let Err(error) = platform::adopt_orphans() else {
+        return Ok(true);
+    };
+    if options.reap {
+        return Err(Problem::system("--reap: cannot adopt orphans", error)
+            .hint("where the system cannot, as under an emulator, only PID 1 gets orphans"));
+    }
+    // On macOS that is always so, and a note at every run would be noise.
+    if error.raw_os_error().is_some() && !matches!(options.scope, Scope::Group) {
+        warnings.print(&[Problem::note(
+            "envx cannot adopt orphans here, so some may outlive a command that it ends",
+        )
+        .hint("pass --group, which ends the command's whole process group")]);
+    }
+    Ok(false)
 }
