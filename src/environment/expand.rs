@@ -149,7 +149,7 @@ fn unset(name: &Name, is_late: bool) -> Problem {
         ),
     };
     let problem = Problem::new(format!(
-        "{what} is not set at this layer, so it expands to nothing"
+        "{what} is not set when it is needed, so it expands to nothing"
     ))
     .hint(fix);
     if is_late {

@@ -242,7 +242,7 @@ impl Keyring {
             "cannot decrypt: no key matches its recipients: {recipients}"
         ))
         .hint(format!(
-            "pass a key with --identity{kept_back}; searched {}",
+            "ask someone who can read it to add your public key (`envx secret keygen` makes one), or pass a key with --identity{kept_back}; searched {}",
             places.join(", ")
         ))
     }

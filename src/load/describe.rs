@@ -1,6 +1,7 @@
 //! What `check -v` says: what will be read, where, and as whom.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use super::base::Base;
 use super::{Loader, peek};
@@ -46,7 +47,14 @@ fn sources(
         if let Some(Step::Source(source)) = step
             && source.reader.address().is_none()
         {
-            lines.push(format!("source: {}", source.provenance.label));
+            let is_absent = |path: &Path| path.try_exists().is_ok_and(|exists| !exists);
+            let is_skipped = source.optional && source.reader.path().is_some_and(is_absent);
+            let remark = if is_skipped {
+                ", which is absent and skipped"
+            } else {
+                ""
+            };
+            lines.push(format!("source: {}{remark}", source.provenance.label));
         }
         while let Some((_, declared)) = reads.next_if(|(step, _)| *step == index) {
             let destination = stores.destination(

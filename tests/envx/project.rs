@@ -271,3 +271,15 @@ fn a_monorepo_s_apps_include_its_root() {
         sandbox.sh("cd apps/web; envx check").fails(1, message);
     }
 }
+
+#[test]
+fn check_says_which_optional_files_are_absent() {
+    let project = "sources: [{file: a.env, optional: true}, {file: b.env, optional: true}]";
+    let sandbox = Sandbox::with(&[("envx.yaml", project), ("a.env", "A=1")]);
+    let shown = sandbox.ok("mkdir sub && cd sub && envx check -v");
+    assert!(shown.contains("a.env\n"), "{shown}");
+    assert!(
+        shown.ends_with("b.env, which is absent and skipped\n"),
+        "{shown}"
+    );
+}
