@@ -1,7 +1,7 @@
 //! The real binary, with real processes, pipes and terminals.
 //!
-//! Tests under `outside` and `team` need another program, and those under `root` need root. They are
-//! reported as ignored until `cargo test -- --ignored` asks for them.
+//! Tests under `outside` and `team`, and a few others, need another program. Those under `root` need
+//! root. They are reported as ignored until `cargo test -- --ignored` asks for them.
 
 mod as_file;
 mod commands;
