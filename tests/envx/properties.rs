@@ -253,7 +253,7 @@ fn settings_and_addresses_parse_or_refuse() {
     );
     accepts_some(
         hook_state,
-        "c ",
-        "PATH|PS1|A| new a \0| x|\nl|\nw a b|\nc |\no |\np a b c",
+        "l",
+        "\nc PATH n a \0 a:b|\nc A n a \x01|\no A n a \0 old|\nc PS1 n a \0|\nw a b|\np a b c|\nl| x|\0",
     );
 }
