@@ -152,6 +152,7 @@ fn pid_1_forwards_a_term_from_outside_and_exits_with_128_plus_n() {
 }
 
 #[test]
+#[cfg(not(feature = "portable"))]
 #[ignore = "needs qemu-user-static"]
 fn what_an_emulator_ignores_is_done_or_reported() {
     let sandbox = Sandbox::new();
