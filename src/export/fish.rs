@@ -26,7 +26,7 @@ pub fn has_a_meaning(name: &Name) -> bool {
 
 fn assignment(name: &Name, value: &Value) -> Result<String, Refusal> {
     let name_text = identifier(name)?;
-    refuse_if(name.is_any_of(RESERVED), "fish keeps that name for itself")?;
+    refuse_if(has_a_meaning(name), "fish keeps that name for itself")?;
     let has_empty_element = || {
         value
             .expose()
