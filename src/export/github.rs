@@ -23,8 +23,8 @@ pub fn secrets_in_the_job<'a>(
     let texts = values.chain(inherited.0.iter().copied());
     let whole: BTreeSet<_> = texts.collect();
     environment.secrets().filter(move |secret| {
-        let finder = memchr::memmem::Finder::new(secret.expose());
-        whole.contains(secret.expose()) || whole.iter().any(|text| finder.find(text).is_some())
+        let is_inside = |text: &&[u8]| memchr::memmem::find(text, secret.expose()).is_some();
+        whole.contains(secret.expose()) || whole.iter().any(is_inside)
     })
 }
 
